@@ -1,0 +1,3 @@
+//! The `dpx` command.
+
+fn main() {}

@@ -1,0 +1,78 @@
+//! `cargo xtask`: set-up, tests, benchmarks and packaging for every part of dpxkit.
+
+mod cli;
+mod engine;
+mod packages;
+mod part;
+mod paths;
+mod python;
+mod shell;
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use anyhow::{Result, bail};
+
+use part::{Part, Task};
+
+/// Every part, in the order in which a task visits them.
+const PARTS: &[Part] = &[engine::PART, cli::PART];
+
+const USAGE: &str = "\
+Usage: cargo xtask TASK
+
+  test  [PART...]  install what the tests need, then run them
+  lint  [PART...]  check formatting and run the linters
+  bench [PART...]  measure beside other software
+  dist  [PART...]  build everything that ships into target/dist";
+
+fn main() -> ExitCode {
+    let arguments: Vec<OsString> = std::env::args_os().skip(1).collect();
+    let Some((task, rest)) = arguments.split_first() else {
+        eprintln!("{}", usage());
+        return ExitCode::from(2);
+    };
+    let result = match task.to_str() {
+        Some("test") => run(Task::Test, rest),
+        Some("lint") => run(Task::Lint, rest),
+        Some("bench") => run(Task::Bench, rest),
+        Some("dist") => run(Task::Dist, rest),
+        Some("help" | "--help" | "-h") => {
+            println!("{}", usage());
+            Ok(())
+        }
+        _ => {
+            eprintln!("error: no task is called {task:?}\n\n{}", usage());
+            return ExitCode::from(2);
+        }
+    };
+    match result {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn usage() -> String {
+    let mut text = format!("{USAGE}\n\nParts (all of them if none is named):\n");
+    for part in PARTS {
+        text += &format!("\n  {:<8} {}", part.name, part.about);
+    }
+    text
+}
+
+fn run(task: Task, names: &[OsString]) -> Result<()> {
+    if let Some(unknown) = names
+        .iter()
+        .find(|name| PARTS.iter().all(|part| *name != part.name))
+    {
+        bail!("no part is called {unknown:?}\n\n{}", usage());
+    }
+    let chosen: Vec<&Part> = PARTS
+        .iter()
+        .filter(|part| names.is_empty() || names.iter().any(|name| name == part.name))
+        .collect();
+    task.run(&chosen)
+}
