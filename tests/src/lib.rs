@@ -12,18 +12,12 @@ pub use run::{Finished, Run, dpx, dpx_path, dpx_with_memory_cap};
 
 /// The SHA-256 of `bytes` in lower-case hexadecimal.
 pub fn sha256(bytes: &[u8]) -> String {
-    Sha256::digest(bytes)
-        .iter()
-        .map(|byte| format!("{byte:02x}"))
-        .collect()
+    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 /// An empty folder that goes away with the value.
 pub fn scratch() -> tempfile::TempDir {
-    tempfile::Builder::new()
-        .prefix("dpxkit-")
-        .tempdir()
-        .expect("a temporary folder")
+    tempfile::Builder::new().prefix("dpxkit-").tempdir().expect("a temporary folder")
 }
 
 /// Says that the running test was skipped, past the harness's capture of output.

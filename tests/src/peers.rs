@@ -7,10 +7,7 @@ use std::process::Command;
 /// Gives up on the running test for lack of `what`: panics under `CI=true`, else says so.
 pub fn missing<T>(what: &str) -> Option<T> {
     let reason = format!("{what} is missing; `cargo xtask test` installs it");
-    assert!(
-        env::var_os("CI").is_none_or(|value| value != "true"),
-        "{reason}"
-    );
+    assert!(env::var_os("CI").is_none_or(|value| value != "true"), "{reason}");
     crate::announce_skip(&reason);
     None
 }

@@ -13,13 +13,7 @@ pub fn dpx_path() -> &'static Path {
 
 fn build_dpx() -> PathBuf {
     let messages = Command::new(env!("CARGO"))
-        .args([
-            "build",
-            "--package",
-            "dpxkit-cli",
-            "--message-format",
-            "json-render-diagnostics",
-        ])
+        .args(["build", "--package", "dpxkit-cli", "--message-format", "json-render-diagnostics"])
         .current_dir(env!("CARGO_MANIFEST_DIR"))
         .succeeds()
         .text();
@@ -38,9 +32,7 @@ pub fn dpx() -> Command {
 /// `dpx` with at most 1 GiB of address space, ready for its arguments.
 pub fn dpx_with_memory_cap() -> Command {
     let mut command = Command::new("sh");
-    command
-        .args(["-c", r#"ulimit -v 1048576 && exec "$0" "$@""#])
-        .arg(dpx_path());
+    command.args(["-c", r#"ulimit -v 1048576 && exec "$0" "$@""#]).arg(dpx_path());
     command
 }
 
@@ -70,11 +62,7 @@ impl Finished {
     /// Asserts that standard error holds `words`.
     #[track_caller]
     pub fn saying(self, words: &str) -> Self {
-        assert!(
-            self.stderr.contains(words),
-            "expected {words:?} in:\n{}",
-            self.stderr
-        );
+        assert!(self.stderr.contains(words), "expected {words:?} in:\n{}", self.stderr);
         self
     }
 }
@@ -106,12 +94,7 @@ impl Run for Command {
 
     fn exits_with(&mut self, code: i32) -> Finished {
         let finished = self.finish();
-        assert_eq!(
-            finished.code,
-            Some(code),
-            "{self:?} said:\n{}",
-            finished.stderr
-        );
+        assert_eq!(finished.code, Some(code), "{self:?} said:\n{}", finished.stderr);
         finished
     }
 }

@@ -32,25 +32,15 @@ pub fn build(profile: Profile) -> Result<PathBuf> {
         Profile::Release => ("release", "release"),
     };
     cargo(["build", "--package", "dpxkit-cli", "--profile", name]).run()?;
-    Ok(paths::target()
-        .join(folder)
-        .join(format!("dpx{}", std::env::consts::EXE_SUFFIX)))
+    Ok(paths::target().join(folder).join(format!("dpx{}", std::env::consts::EXE_SUFFIX)))
 }
 
 /// The command that runs the `tests/` crate's targets whose names start with `prefix`, with the
 /// built `dpx` and the Python peers at hand.
 pub fn workspace_tests(prefix: &str) -> Result<Command> {
-    let mut command = cargo([
-        "test",
-        "--no-fail-fast",
-        "--package",
-        "dpxkit-tests",
-        "--test",
-    ]);
+    let mut command = cargo(["test", "--no-fail-fast", "--package", "dpxkit-tests", "--test"]);
     command.arg(format!("{prefix}*"));
-    command
-        .env("DPXKIT_BIN", build(Profile::Dev)?)
-        .env(python::VARIABLE, python::interpreter()?);
+    command.env("DPXKIT_BIN", build(Profile::Dev)?).env(python::VARIABLE, python::interpreter()?);
     Ok(command)
 }
 

@@ -64,10 +64,7 @@ fn usage() -> String {
 }
 
 fn run(task: Task, names: &[OsString]) -> Result<()> {
-    if let Some(unknown) = names
-        .iter()
-        .find(|name| PARTS.iter().all(|part| *name != part.name))
-    {
+    if let Some(unknown) = names.iter().find(|name| PARTS.iter().all(|part| *name != part.name)) {
         bail!("no part is called {unknown:?}\n\n{}", usage());
     }
     let chosen: Vec<&Part> = PARTS

@@ -15,17 +15,10 @@ use crate::shell::{Run, command, find};
 /// missing then fails in its own words.
 pub fn install(packages: &[&str]) -> Result<()> {
     if find("apt-get").is_none() || find("dpkg-query").is_none() {
-        eprintln!(
-            "note: this needs your system's equivalent of Debian's {}",
-            packages.join(" ")
-        );
+        eprintln!("note: this needs your system's equivalent of Debian's {}", packages.join(" "));
         return Ok(());
     }
-    let missing: Vec<&str> = packages
-        .iter()
-        .copied()
-        .filter(|name| !is_installed(name))
-        .collect();
+    let missing: Vec<&str> = packages.iter().copied().filter(|name| !is_installed(name)).collect();
     if missing.is_empty() {
         return Ok(());
     }
@@ -43,21 +36,14 @@ pub fn install(packages: &[&str]) -> Result<()> {
     {
         eprintln!("warning: {error:#}");
     }
-    apt_get()
-        .args(["install", "--yes", "--no-install-recommends"])
-        .args(missing)
-        .run()
+    apt_get().args(["install", "--yes", "--no-install-recommends"]).args(missing).run()
 }
 
 fn is_installed(package: &str) -> bool {
     command("dpkg-query")
         .args(["--show", "--showformat=${db:Status-Status}\n", package])
         .output()
-        .is_ok_and(|out| {
-            String::from_utf8_lossy(&out.stdout)
-                .lines()
-                .any(|s| s == "installed")
-        })
+        .is_ok_and(|out| String::from_utf8_lossy(&out.stdout).lines().any(|s| s == "installed"))
 }
 
 fn is_root() -> bool {
@@ -66,18 +52,11 @@ fn is_root() -> bool {
 
 fn can_sudo() -> bool {
     let can_ask_for_password = std::io::stdin().is_terminal() && find("sudo").is_some();
-    can_ask_for_password
-        || command("sudo")
-            .args(["--non-interactive", "true"])
-            .succeeds()
+    can_ask_for_password || command("sudo").args(["--non-interactive", "true"]).succeeds()
 }
 
 fn apt_get() -> Command {
-    let mut apt = if is_root() {
-        command("env")
-    } else {
-        command("sudo")
-    };
+    let mut apt = if is_root() { command("env") } else { command("sudo") };
     apt.args(["DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq"]);
     apt.args(["-o", "DPkg::Lock::Timeout=600"]);
     apt

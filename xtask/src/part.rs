@@ -78,11 +78,7 @@ impl Task {
             let start = Instant::now();
             eprintln!("==> {} {name}", self.name());
             match work() {
-                Ok(()) => eprintln!(
-                    "==> {} {name}: done in {:.0?}",
-                    self.name(),
-                    start.elapsed()
-                ),
+                Ok(()) => eprintln!("==> {} {name}: done in {:.0?}", self.name(), start.elapsed()),
                 Err(error) => failures.push(format!("{name}: {error:#}")),
             }
         };
@@ -105,20 +101,12 @@ impl Task {
 }
 
 fn set_up(part: &Part) -> Result<()> {
-    part.set_up
-        .map_or(Ok(()), |step| step())
-        .with_context(|| format!("setting up {}", part.name))
+    part.set_up.map_or(Ok(()), |step| step()).with_context(|| format!("setting up {}", part.name))
 }
 
 /// One run for all parts, so that shared dependencies are checked once.
 fn clippy(parts: &[&Part]) -> Result<()> {
-    let mut command = cargo([
-        "clippy",
-        "--all-targets",
-        "--all-features",
-        "--package",
-        "xtask",
-    ]);
+    let mut command = cargo(["clippy", "--all-targets", "--all-features", "--package", "xtask"]);
     for part in parts {
         set_up(part)?;
         command.args(part.crates.iter().flat_map(|name| ["--package", name]));

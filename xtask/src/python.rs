@@ -17,11 +17,7 @@ pub fn interpreter() -> Result<PathBuf> {
         return Ok(own.into());
     }
     let venv = paths::target().join("venv");
-    let python = venv.join(if cfg!(windows) {
-        "Scripts/python.exe"
-    } else {
-        "bin/python"
-    });
+    let python = venv.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" });
     let requirements = paths::root().join("tests/requirements.txt");
     let wanted = fs::read(&requirements).context("reading tests/requirements.txt")?;
     // Written last, so that an interrupted installation is done again.
@@ -30,30 +26,13 @@ pub fn interpreter() -> Result<PathBuf> {
         return Ok(python);
     }
 
-    let system = if cfg!(windows) && find("python3").is_none() {
-        "python"
-    } else {
-        "python3"
-    };
-    if !command(system)
-        .args(["-c", "import venv, ensurepip"])
-        .succeeds()
-    {
+    let system = if cfg!(windows) && find("python3").is_none() { "python" } else { "python3" };
+    if !command(system).args(["-c", "import venv, ensurepip"]).succeeds() {
         packages::install(&["python3", "python3-venv"])?;
     }
-    command(system)
-        .args(["-m", "venv", "--clear"])
-        .arg(&venv)
-        .run()?;
+    command(system).args(["-m", "venv", "--clear"]).arg(&venv).run()?;
     command(&python)
-        .args([
-            "-m",
-            "pip",
-            "install",
-            "--quiet",
-            "--no-compile",
-            "--requirement",
-        ])
+        .args(["-m", "pip", "install", "--quiet", "--no-compile", "--requirement"])
         .arg(&requirements)
         .run()
         .context("installing the peers, which need Python 3.11 or later")?;

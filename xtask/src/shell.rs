@@ -37,9 +37,7 @@ pub fn cargo<'a>(arguments: impl IntoIterator<Item = &'a str>) -> Command {
 /// Where `program` is on the search path.
 pub fn find(program: &str) -> Option<PathBuf> {
     let name = format!("{program}{}", env::consts::EXE_SUFFIX);
-    env::split_paths(&env::var_os("PATH")?)
-        .map(|folder| folder.join(&name))
-        .find(|p| p.is_file())
+    env::split_paths(&env::var_os("PATH")?).map(|folder| folder.join(&name)).find(|p| p.is_file())
 }
 
 /// Ways to run a command to its end.
@@ -56,9 +54,7 @@ impl Run for Command {
     fn run(&mut self) -> Result<()> {
         let line = describe(self);
         eprintln!("$ {line}");
-        let status = self
-            .status()
-            .with_context(|| format!("cannot start `{line}`"))?;
+        let status = self.status().with_context(|| format!("cannot start `{line}`"))?;
         ensure!(status.success(), "`{line}` failed ({status})");
         Ok(())
     }
@@ -67,26 +63,17 @@ impl Run for Command {
         let line = describe(self);
         let output = self.stderr(Stdio::inherit()).output();
         let output = output.with_context(|| format!("cannot start `{line}`"))?;
-        ensure!(
-            output.status.success(),
-            "`{line}` failed ({})",
-            output.status
-        );
+        ensure!(output.status.success(), "`{line}` failed ({})", output.status);
         Ok(String::from_utf8_lossy(&output.stdout).trim().to_owned())
     }
 
     fn succeeds(&mut self) -> bool {
-        self.stdin(Stdio::null())
-            .output()
-            .is_ok_and(|output| output.status.success())
+        self.stdin(Stdio::null()).output().is_ok_and(|output| output.status.success())
     }
 }
 
 fn describe(command: &Command) -> String {
     let program = PathBuf::from(command.get_program());
     let words = program.file_name().into_iter().chain(command.get_args());
-    words
-        .map(OsStr::to_string_lossy)
-        .collect::<Vec<_>>()
-        .join(" ")
+    words.map(OsStr::to_string_lossy).collect::<Vec<_>>().join(" ")
 }
