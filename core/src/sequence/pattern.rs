@@ -1,0 +1,127 @@
+//! Paths with a place for a frame number.
+
+use std::fmt;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use super::name;
+
+/// A path whose file name has a place for a frame number: `%07d`, `%d` or `####`.
+///
+/// ```
+/// use dpxkit::sequence::Pattern;
+///
+/// let pattern = Pattern::parse("reel/scan_####.dpx").unwrap();
+/// assert_eq!(pattern.path(42).to_str(), Some("reel/scan_0042.dpx"));
+/// assert_eq!(pattern.number_of("reel/scan_12345.DPX"), Some(12345));
+/// assert_eq!(Pattern::parse("reel/scan_0042.dpx"), None);
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Pattern {
+    prefix: Vec<u8>,
+    digits: u8,
+    suffix: Vec<u8>,
+}
+
+impl Pattern {
+    pub(super) fn new(prefix: &[u8], digits: u8, suffix: &[u8]) -> Pattern {
+        Pattern { prefix: prefix.to_vec(), digits, suffix: suffix.to_vec() }
+    }
+
+    /// The pattern that `path` spells, if it is one.
+    ///
+    /// Only the file name is looked at. The last `%d` form counts, and beside it `%%` stands for
+    /// `%`. Without one, the last run of `#` counts.
+    pub fn parse(path: impl AsRef<Path>) -> Option<Pattern> {
+        let path = name::bytes(path.as_ref());
+        let (folder, file) = path.split_at(name::start(path));
+        let (prefix, digits, suffix) = match printf_place(file) {
+            Some((at, digits)) => (unescape(&file[..at.start]), digits, unescape(&file[at.end..])),
+            None => {
+                let end = file.iter().rposition(|&byte| byte == b'#')? + 1;
+                let digits = file[..end].iter().rev().take_while(|&&byte| byte == b'#').count();
+                (file[..end - digits].to_vec(), digits, file[end..].to_vec())
+            }
+        };
+        (digits <= name::MAX_DIGITS).then(|| Pattern {
+            prefix: [folder, &prefix].concat(),
+            digits: digits.max(1) as u8,
+            suffix,
+        })
+    }
+
+    /// The path of the frame with this number.
+    pub fn path(&self, number: u64) -> PathBuf {
+        name::join(&self.prefix, number, self.digits, &self.suffix)
+    }
+
+    /// The frame number in `path`, if it fits the pattern.
+    ///
+    /// The extension may be in any case. `%d` and `#` accept any padding.
+    pub fn number_of(&self, path: impl AsRef<Path>) -> Option<u64> {
+        let path = name::bytes(path.as_ref());
+        self.place_in(path).map(|place| name::value(&path[place]))
+    }
+
+    /// The folder that the frames are in; empty for the current one.
+    pub fn folder(&self) -> PathBuf {
+        name::path(self.prefix[..name::start(&self.prefix)].to_vec())
+    }
+
+    pub(super) fn digits(&self) -> u8 {
+        self.digits
+    }
+
+    /// Where the number stands in `path`, if that fits the pattern.
+    pub(super) fn place_in(&self, path: &[u8]) -> Option<Range<usize>> {
+        let rest = path.strip_prefix(self.prefix.as_slice())?;
+        let (number, suffix) = rest.split_at(rest.len().checked_sub(self.suffix.len())?);
+        let exact = name::extension_start(&self.suffix);
+        let width = usize::from(self.digits);
+        let fits = suffix[..exact] == self.suffix[..exact]
+            && suffix.eq_ignore_ascii_case(&self.suffix)
+            && (width..=name::MAX_DIGITS).contains(&number.len())
+            && number.iter().all(u8::is_ascii_digit)
+            && (width == 1 || number.len() == width || number[0] != b'0');
+        fits.then(|| self.prefix.len()..self.prefix.len() + number.len())
+    }
+}
+
+/// The last `%d`, `%4d` or `%04d`, and its width.
+fn printf_place(file: &[u8]) -> Option<(Range<usize>, usize)> {
+    let mut found = None;
+    let mut at = 0;
+    while at < file.len() {
+        if file[at..].starts_with(b"%%") {
+            at += 1;
+        } else if file[at] == b'%' {
+            let length = file[at + 1..].iter().take_while(|byte| byte.is_ascii_digit()).count();
+            let end = at + 1 + length;
+            if length <= 3 && file.get(end) == Some(&b'd') {
+                found = Some((at..end + 1, name::value(&file[at + 1..end]) as usize));
+            }
+        }
+        at += 1;
+    }
+    found
+}
+
+fn unescape(mut text: &[u8]) -> Vec<u8> {
+    let mut plain = Vec::with_capacity(text.len());
+    while let Some(&byte) = text.first() {
+        plain.push(byte);
+        text = &text[if text.starts_with(b"%%") { 2 } else { 1 }..];
+    }
+    plain
+}
+
+/// In the `%07d` form, which [`Pattern::parse`] reads back.
+impl fmt::Display for Pattern {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let escape = |text| String::from_utf8_lossy(text).replace('%', "%%");
+        let (folder, prefix) = self.prefix.split_at(name::start(&self.prefix));
+        let width = if self.digits > 1 { format!("0{}", self.digits) } else { String::new() };
+        let folder = String::from_utf8_lossy(folder);
+        formatter.pad(&format!("{folder}{}%{width}d{}", escape(prefix), escape(&self.suffix)))
+    }
+}

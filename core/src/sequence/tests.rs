@@ -1,0 +1,148 @@
+use super::*;
+
+fn summary(names: &[&str]) -> Vec<String> {
+    let line = |sequence: &Sequence| format!("{sequence} {:?}", sequence.range());
+    Sequence::group(names, DPX).iter().map(line).collect()
+}
+
+fn names(frames: impl Iterator<Item = Frame>) -> Vec<String> {
+    frames.map(|frame| frame.path.to_string_lossy().into_owned()).collect()
+}
+
+#[test]
+fn any_first_number_and_padding() {
+    assert_eq!(summary(&["a10.dpx", "a9.dpx", "a100.dpx"]), ["a%d.dpx 9..=100"]);
+    assert_eq!(summary(&["10000.dpx", "9999.dpx", "0000.dpx"]), ["%04d.dpx 0..=10000"]);
+    assert_eq!(summary(&["a.1001.dpx", "a.1002.DPX"]), ["a.%04d.dpx 1001..=1002"]);
+}
+
+#[test]
+fn stray_files_are_ignored() {
+    let names = ["r/._a1.dpx", "r/.DS_Store", "r/a1.dpx", "r/a2.dpx.md5", "r/a3.png", "dpx", ""];
+    assert_eq!(summary(&names), ["r/a%d.dpx 1..=1"]);
+    assert_eq!(Sequence::group(names, &["png", "exr"])[0].to_string(), "r/a%d.png");
+}
+
+#[test]
+fn the_frame_number_is_the_one_that_counts_up() {
+    assert_eq!(summary(&["a.001.2048.dpx", "a.002.2048.dpx"]), ["a.%03d.2048.dpx 1..=2"]);
+    assert_eq!(summary(&["r1_0007_4k.dpx"]), ["r1_%04d_4k.dpx 7..=7"]);
+    assert_eq!(
+        summary(&["a_1_v001.dpx", "a_2_v001.dpx", "a_1_v002.dpx"]),
+        ["a_%d_v001.dpx 1..=2", "a_%d_v002.dpx 1..=1"]
+    );
+    assert_eq!(
+        summary(&["s001_0001.dpx", "s001_0002.dpx", "s002_0001.dpx", "s003_0001.dpx"]),
+        ["s001_%04d.dpx 1..=2", "s002_%04d.dpx 1..=1", "s003_%04d.dpx 1..=1"]
+    );
+}
+
+#[test]
+fn folders_and_stills_are_sequences_of_their_own() {
+    let long = "123456789012345678901234567890.dpx";
+    assert_eq!(
+        summary(&["r2/1.dpx", "r1/1.dpx", "slate.dpx", long]),
+        [&format!("{long} 0..=0"), "r1/%d.dpx 1..=1", "r2/%d.dpx 1..=1", "slate.dpx 0..=0"]
+    );
+}
+
+#[test]
+fn duplicates_are_the_unusually_spelt_files_in_any_order() {
+    let mut files = ["a001.dpx", "a0001.dpx", "a0002.DPX", "a0002.dpx", "a03.dpx", "a0001.dpx"];
+    let reel = Sequence::group(files, DPX).remove(0);
+    assert_eq!(names(reel.frames()), ["a0001.dpx", "a0002.dpx", "a03.dpx"]);
+    assert_eq!(names(reel.duplicates()), ["a001.dpx", "a0002.DPX"]);
+    files.rotate_left(2);
+    assert_eq!(Sequence::group(files, DPX), [reel]);
+}
+
+#[test]
+fn frames_are_looked_up_across_gaps() {
+    let reel = Sequence::group(["5.dpx", "6.dpx", "10.dpx", "12.dpx"], DPX).remove(0);
+    assert_eq!(reel.gaps().collect::<Vec<_>>(), [7..=9, 11..=11]);
+    let number = |frame: Option<Frame>| frame.map(|frame| frame.number);
+    assert_eq!([6, 7].map(|n| number(reel.frame(n))), [Some(6), None]);
+    assert_eq!([4, 5, 9].map(|n| number(reel.at_or_before(n))), [None, Some(5), Some(6)]);
+    assert_eq!([7, 12, 13].map(|n| number(reel.at_or_after(n))), [Some(10), Some(12), None]);
+    assert_eq!([0, 8, 9, u64::MAX].map(|n| reel.nearest(n).number), [5, 6, 10, 12]);
+    assert_eq!(reel.select(6..=11).map(|part| part.range()), Some(6..=10));
+    assert_eq!(reel.select(7..=9), None);
+}
+
+#[test]
+fn patterns_spell_paths() {
+    for (pattern, path) in [
+        ("a.%07d.dpx", "a.0000042.dpx"),
+        ("a%d", "a42"),
+        ("a%3d.dpx", "a042.dpx"),
+        ("#1/a_####.dpx", "#1/a_0042.dpx"),
+        ("take #2 100%%_%04d.dpx", "take #2 100%_0042.dpx"),
+        ("50%/5%_#.dpx", "50%/5%_42.dpx"),
+    ] {
+        let pattern = Pattern::parse(pattern).unwrap();
+        assert_eq!(pattern.path(42), Path::new(path));
+        assert_eq!(pattern.number_of(path), Some(42));
+        assert_eq!(Pattern::parse(pattern.to_string()), Some(pattern));
+    }
+    for plain in ["", "a.dpx", "%04d/a.dpx", "a%%d.dpx", "%s%n.dpx", "%099d", "%99999999999d"] {
+        assert_eq!(Pattern::parse(plain), None, "{plain}");
+    }
+}
+
+#[test]
+fn patterns_choose_by_padding() {
+    let files = ["a1.dpx", "a001.dpx", "a002.DPX", "a0003.dpx", "a1000.dpx", "A004.dpx", "a.dpx"];
+    let matching = |text| Sequence::matching(&Pattern::parse(text).unwrap(), files);
+    assert_eq!(
+        names(matching("a###.dpx").unwrap().frames()),
+        ["a001.dpx", "a002.DPX", "a1000.dpx"]
+    );
+    assert_eq!(matching("a%d.dpx").unwrap().first().path, Path::new("a1.dpx"));
+    assert_eq!(matching("a%d.dpx").unwrap().len(), 4);
+    assert_eq!(matching("a%05d.dpx"), None);
+}
+
+#[test]
+fn a_feature_film_is_one_sequence() {
+    let files = (0..150_000).rev().filter(|n| *n != 777).map(|n| format!("r1_4k.{n:07}.dpx"));
+    let found = Sequence::group(files, DPX);
+    assert_eq!((found.len(), found[0].len()), (1, 149_999));
+    assert_eq!(found[0].gaps().collect::<Vec<_>>(), [777..=777]);
+}
+
+#[cfg(unix)]
+#[test]
+fn names_need_not_be_utf8() {
+    let file = name::path(b"caf\xe9/\xff_01.dpx".to_vec());
+    let reel = Sequence::group([&file], DPX).remove(0);
+    assert_eq!(reel.first().path, file);
+    assert_eq!(reel.pattern().unwrap().path(1), file);
+    assert_eq!(reel.to_string(), "caf\u{fffd}/\u{fffd}_%02d.dpx");
+}
+
+#[cfg(feature = "fs")]
+#[test]
+fn found_from_a_folder_a_pattern_or_any_frame() {
+    let folder = tempfile::tempdir().unwrap();
+    let at = |name: &str| folder.path().join(name);
+    let create = |name: &str| std::fs::write(at(name), "").unwrap();
+    assert!(Sequence::open(folder.path()).unwrap_err().to_string().contains("no .dpx files"));
+    ["a.0001.dpx", "a.0002.DPX", "a.001.dpx", "._a.0003.dpx", "slate#.dpx"]
+        .into_iter()
+        .for_each(create);
+    std::fs::create_dir(at("a.0004.dpx")).unwrap();
+
+    for path in [folder.path().to_owned(), at("a.####.dpx"), at("a.0002.DPX")] {
+        let frames: Vec<_> = Sequence::open(path).unwrap().frames().map(|f| f.path).collect();
+        assert_eq!(frames, [at("a.0001.dpx"), at("a.0002.DPX")]);
+    }
+    for alone in ["a.001.dpx", "slate#.dpx"] {
+        assert_eq!(Sequence::open(at(alone)).unwrap().last().path, at(alone));
+    }
+    assert!(Sequence::open(at("b.%d.dpx")).unwrap_err().to_string().contains("no file fits"));
+
+    create("b.1.dpx");
+    assert_eq!(Sequence::find(folder.path(), DPX).unwrap().len(), 3);
+    let several = Sequence::open(folder.path()).unwrap_err().to_string();
+    assert!(several.contains("a.%04d.dpx") && several.contains("b.%d.dpx"), "{several}");
+}
