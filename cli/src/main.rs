@@ -1,3 +1,30 @@
 //! The `dpx` command.
 
-fn main() {}
+// Until every command has landed.
+#![allow(dead_code)]
+
+mod commands;
+mod outcome;
+mod parallel;
+mod paths;
+mod terminal;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// Inspects, converts, checks and edits DPX files and sequences.
+#[derive(Parser)]
+#[command(name = "dpx", version, after_help = AFTER_HELP)]
+struct Cli {
+    #[command(subcommand)]
+    command: commands::Command,
+}
+
+const AFTER_HELP: &str = "\
+A PATH is a file, a folder, or a pattern such as scan.%07d.dpx or scan.####.dpx.
+The exit code is 0 for success, 1 for a bad file or a failed check, and 2 for wrong usage.";
+
+fn main() -> ExitCode {
+    outcome::exit_code(Cli::parse().command.run())
+}

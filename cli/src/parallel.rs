@@ -1,0 +1,90 @@
+//! Working through a reel on all cores.
+
+use std::collections::BTreeMap;
+use std::num::NonZero;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Arc, LazyLock, mpsc};
+use std::thread;
+
+use anyhow::{Context, Result};
+use signal_hook::consts::{SIGINT, SIGTERM};
+
+use crate::outcome::Stop;
+use crate::terminal;
+
+/// The `--jobs` flag; flatten it into a command's arguments.
+#[derive(clap::Args, Clone, Copy, Default)]
+pub struct Jobs {
+    /// How many files to work on at once [default: one for each core]
+    #[arg(long, short, value_name = "N")]
+    jobs: Option<NonZero<usize>>,
+}
+
+/// Set by the first Ctrl-C, which lets the files in hand be finished. A second one ends us at once.
+static INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
+    let flag = Arc::<AtomicBool>::default();
+    for signal in [SIGINT, SIGTERM] {
+        // If this fails the signal ends us at once, which is safe too, only less tidy.
+        let _ = signal_hook::flag::register_conditional_default(signal, Arc::clone(&flag))
+            .and_then(|_| signal_hook::flag::register(signal, Arc::clone(&flag)));
+    }
+    flag
+});
+
+impl Jobs {
+    pub fn count(self) -> usize {
+        self.jobs.or_else(|| thread::available_parallelism().ok()).map_or(1, NonZero::get)
+    }
+
+    /// Runs `work` on every item under a progress bar labelled `verb`, and hands each result to
+    /// `collect`, in the items' order, on the calling thread.
+    ///
+    /// Each worker has its own `S`, for buffers that are reused. An error from `collect`, or
+    /// Ctrl-C, starts no further item; after Ctrl-C all that was started is still collected.
+    pub fn run<'a, T: Sync, S: Default, R: Send>(
+        self,
+        verb: &'static str,
+        items: &'a [T],
+        work: impl Fn(&mut S, &'a T) -> R + Sync,
+        mut collect: impl FnMut(&'a T, R) -> Result<()>,
+    ) -> Result<()> {
+        let interrupted = &**INTERRUPTED;
+        let bar = terminal::progress(verb, items.len());
+        let workers = self.count().min(items.len());
+        let next = AtomicUsize::new(0);
+        let worker = |results: mpsc::SyncSender<(usize, R)>| {
+            let mut state = S::default();
+            while !interrupted.load(Ordering::Relaxed) {
+                let index = next.fetch_add(1, Ordering::Relaxed);
+                let Some(item) = items.get(index) else { break };
+                if results.send((index, work(&mut state, item))).is_err() {
+                    break;
+                }
+            }
+        };
+        thread::scope(|scope| {
+            let (sender, results) = mpsc::sync_channel(4 * workers);
+            for started in 0..workers {
+                let sender = sender.clone();
+                match thread::Builder::new().spawn_scoped(scope, || worker(sender)) {
+                    Err(error) if started == 0 => return Err(error).context("starting a thread"),
+                    Err(_) => break,
+                    Ok(_) => {}
+                }
+            }
+            drop(sender);
+
+            let mut early = BTreeMap::new();
+            let mut collected = 0;
+            for (index, result) in results {
+                bar.inc(1);
+                early.insert(index, result);
+                while let Some(result) = early.remove(&collected) {
+                    collect(&items[collected], result)?;
+                    collected += 1;
+                }
+            }
+            if collected < items.len() { Err(Stop::Interrupted.into()) } else { Ok(()) }
+        })
+    }
+}

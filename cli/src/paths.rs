@@ -1,0 +1,60 @@
+//! What a PATH argument stands for.
+
+use std::ops::RangeInclusive;
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use dpxkit::sequence::{Frame, Sequence};
+
+use crate::terminal;
+
+/// A file alone, the sequence that fits a pattern, or every sequence in a folder.
+///
+/// `extensions`, usually `dpxkit::sequence::DPX`, says which of a folder's files count.
+pub fn resolve(path: &Path, extensions: &[&str]) -> Result<Vec<Sequence>> {
+    if is_one_file(path) {
+        return Ok(vec![Sequence::single(path)]);
+    }
+    Sequence::find(path, extensions).with_context(|| path.display().to_string())
+}
+
+/// Whether `path` names a file itself, and not a folder or a pattern.
+pub fn is_one_file(path: &Path) -> bool {
+    path.metadata().is_ok_and(|metadata| !metadata.is_dir())
+}
+
+/// Every file, duplicates too, by sequence and then by number.
+pub fn files(sequences: &[Sequence]) -> Vec<Frame> {
+    let of_one = |sequence: &Sequence| {
+        let mut files: Vec<Frame> = sequence.frames().chain(sequence.duplicates()).collect();
+        files.sort_by_key(|frame| frame.number);
+        files
+    };
+    sequences.iter().flat_map(of_one).collect()
+}
+
+/// Warns of missing frames and of numbers that two files share.
+pub fn warn_of_irregularities(sequence: &Sequence) {
+    if sequence.gaps().next().is_some() {
+        terminal::warn(format_args!("{sequence}: missing frames: {}", ranges(sequence.gaps())));
+    }
+    if let Some(example) = sequence.duplicates().next() {
+        let files = terminal::count(sequence.duplicates().len(), "duplicate frame");
+        terminal::warn(format_args!("{sequence}: {files}, such as {}", example.path.display()));
+    }
+}
+
+/// "3, 7-9", cut short if there are many.
+pub fn ranges(ranges: impl IntoIterator<Item = RangeInclusive<u64>>) -> String {
+    const MOST_SHOWN: usize = 12;
+    let spell = |range: RangeInclusive<u64>| match range.into_inner() {
+        (first, last) if first == last => first.to_string(),
+        (first, last) => format!("{first}-{last}"),
+    };
+    let mut ranges = ranges.into_iter();
+    let shown = ranges.by_ref().take(MOST_SHOWN).map(spell).collect::<Vec<_>>().join(", ");
+    match ranges.count() {
+        0 => shown,
+        more => format!("{shown} and {}", terminal::count(more, "more run")),
+    }
+}
