@@ -36,7 +36,10 @@ pub fn install(packages: &[&str]) -> Result<()> {
     {
         eprintln!("warning: {error:#}");
     }
-    apt_get().args(["install", "--yes", "--no-install-recommends"]).args(missing).run()
+    apt_get()
+        .args(["install", "--yes", "--no-remove", "--no-install-recommends"])
+        .args(missing)
+        .run()
 }
 
 fn is_installed(package: &str) -> bool {
