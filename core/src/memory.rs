@@ -1,0 +1,56 @@
+//! Frame-sized allocations that fail politely and fault in quickly.
+#![allow(unsafe_code)]
+
+use std::alloc::{Layout, alloc_zeroed};
+
+use crate::error::{Error, Result};
+
+/// A plain number that a frame can be made of: `u8`, `u16` or `f32`.
+pub trait Plain: bytemuck::Pod + sealed::Sealed {}
+
+mod sealed {
+    pub trait Sealed {}
+}
+
+macro_rules! plain {
+    ($($number:ty),*) => {$(impl Plain for $number {} impl sealed::Sealed for $number {})*};
+}
+
+plain!(u8, u16, f32);
+
+/// `len` zeros, on huge pages where the system has them. Running out of memory is an
+/// [`ErrorKind::Limit`](crate::ErrorKind::Limit) error, not an abort.
+pub fn zeroed<T: Plain>(len: usize) -> Result<Vec<T>> {
+    if len == 0 {
+        return Ok(Vec::new());
+    }
+    let refusal = || {
+        let bytes = len as u128 * size_of::<T>() as u128;
+        Error::limit(format!("over the memory limit: could not allocate {bytes} bytes"))
+    };
+    let layout = Layout::array::<T>(len).map_err(|_| refusal())?;
+    // SAFETY: the layout is not empty. `Vec` has no fallible way to get untouched zero pages.
+    let start = unsafe { alloc_zeroed(layout) };
+    if start.is_null() {
+        return Err(refusal());
+    }
+    // SAFETY: the global allocator gave room for exactly `len` values, and zero is a valid `T`.
+    let mut values = unsafe { Vec::from_raw_parts(start.cast::<T>(), len, len) };
+    advise_huge_pages(bytemuck::cast_slice_mut(&mut values));
+    Ok(values)
+}
+
+/// Asks for huge pages behind a fresh buffer that is about to be filled. Page faults otherwise
+/// cost several times as much as decoding. Does nothing outside Linux.
+pub fn advise_huge_pages(buffer: &mut [u8]) {
+    const HUGE_PAGE: usize = 2 << 20;
+    let skipped = buffer.as_ptr().addr().wrapping_neg() % HUGE_PAGE;
+    let whole_pages = buffer.len().saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
+    if whole_pages > 0 {
+        #[cfg(target_os = "linux")]
+        // SAFETY: the range lies inside `buffer`, and this advice leaves its contents alone.
+        unsafe {
+            libc::madvise(buffer[skipped..].as_mut_ptr().cast(), whole_pages, libc::MADV_HUGEPAGE);
+        }
+    }
+}

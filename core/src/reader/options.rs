@@ -1,0 +1,97 @@
+use crate::error::{Error, Result};
+use crate::header::field;
+use crate::layout::{ElementLayout, Layout, Overrides};
+
+/// How much a file may ask for. They are checked before anything is allocated.
+///
+/// The defaults lie well above real use: a 24000x4000 frame passes at any depth.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Limits {
+    /// Pixels per line. 262,144 by default.
+    pub max_width: u32,
+    /// Lines. 262,144 by default.
+    pub max_height: u32,
+    /// Bytes of datums in a frame, counting two for each integer. 4 GiB by default.
+    pub max_frame_bytes: u64,
+    /// The same for run-length encoded elements, whose size the file's own does not bound. It
+    /// applies where they expand more than 64 times. 768 MiB by default.
+    pub max_expanded_bytes: u64,
+    /// Bytes of user data, and of standards-based metadata. 64 MiB by default.
+    pub max_metadata_bytes: u64,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            max_width: 1 << 18,
+            max_height: 1 << 18,
+            max_frame_bytes: 4 << 30,
+            max_expanded_bytes: 768 << 20,
+            max_metadata_bytes: 64 << 20,
+        }
+    }
+}
+
+impl Limits {
+    /// No limits but the machine's.
+    pub fn none() -> Self {
+        Self {
+            max_width: u32::MAX,
+            max_height: u32::MAX,
+            max_frame_bytes: u64::MAX,
+            max_expanded_bytes: u64::MAX,
+            max_metadata_bytes: u64::MAX,
+        }
+    }
+
+    pub(super) fn check(&self, layout: &Layout, file_size: u64) -> Result<()> {
+        let sides = [
+            (field::WIDTH, layout.width(), self.max_width, "pixels in a line"),
+            (field::HEIGHT, layout.height(), self.max_height, "lines"),
+        ];
+        for (field, found, limit, unit) in sides {
+            if found > limit {
+                return Err(Error::limit(format!("over the limit of {limit} {unit}"))
+                    .in_field(field, found));
+            }
+        }
+        let total = |counts: fn(&&ElementLayout) -> bool| {
+            layout
+                .elements()
+                .iter()
+                .filter(counts)
+                .map(ElementLayout::dump_len)
+                .fold(0, u64::saturating_add)
+        };
+        let (frame, expanded) = (total(|_| true), total(|element| element.is_rle()));
+        let limit = self.max_frame_bytes.min(isize::MAX as u64 / 4);
+        if frame > limit {
+            return Err(Error::limit(format!(
+                "over the limit of {limit} bytes in a frame: it has {frame}"
+            )));
+        }
+        let limit = self.max_expanded_bytes;
+        if expanded > limit && expanded / 64 > file_size {
+            let why = format!(
+                "over the limit of {limit} bytes of expanded runs: {file_size} bytes would become {expanded}"
+            );
+            return Err(Error::limit(why));
+        }
+        Ok(())
+    }
+}
+
+/// How a [`Reader`](crate::Reader) treats a file.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// Refuse the picture of a file with any finding worse than a note.
+    pub strict: bool,
+    /// Give the lines that a cut file has, and zeros for the rest, instead of an error.
+    pub recover: bool,
+    /// How much the file may ask for.
+    pub limits: Limits,
+    /// What the caller knows better than the header.
+    pub overrides: Overrides,
+}
