@@ -2,16 +2,21 @@
 
 #[cfg(feature = "fs")]
 mod atomic_file;
+mod color;
 mod error;
 mod header;
 mod layout;
 pub mod memory;
+mod packing;
+mod pixels;
 mod reader;
 pub mod sequence;
 mod source;
+mod writer;
 
 #[cfg(feature = "fs")]
 pub use atomic_file::AtomicFile;
+pub use color::{ColorModel, ColorSpec, Curve, Look, Matrix, Primaries, SignalRange};
 pub use error::{Error, ErrorKind, Printable, Result};
 pub use header::{
     ByteOrder, Colorimetric, DateTime, Descriptor, Direction, Field, FrameRate, Header, KeyCode,
@@ -21,7 +26,9 @@ pub use header::{
 pub use layout::{
     Component, Concern, ElementLayout, Finding, FindingKind, Layout, Lines, Overrides, Subsampling,
 };
-pub use reader::{Limits, ReadOptions, Reader};
+pub use pixels::{Frame, PixelFormat, Plane, PlaneMut, Sample};
+pub use reader::{Datum, Decode, Limits, Picture, ReadOptions, Reader, Word};
 #[cfg(feature = "fs")]
 pub use source::FileSource;
 pub use source::{Source, StreamSource};
+pub use writer::{Encoder, Written};

@@ -28,6 +28,8 @@ pub enum Component {
     Composite,
     /// A user-defined component, counted from 0.
     User(u8),
+    /// A filler in a buffer, as the x of BGRx: set to full scale when decoding, ignored when encoding.
+    Unused,
 }
 
 impl Component {
@@ -49,6 +51,7 @@ impl fmt::Display for Component {
             Self::Cr => "Cr",
             Self::Depth => "Z",
             Self::Composite => "CV",
+            Self::Unused => "x",
             Self::User(index) => return write!(f, "C{}", u16::from(*index) + 1),
         })
     }

@@ -74,3 +74,23 @@ impl RunIndex {
         self.starts[self.starts.len() - 1]
     }
 }
+
+impl ElementLayout {
+    /// The datum of a run-length encoded line at which this group's values start. For the group
+    /// after the last, that is the number of datums in the line.
+    pub(crate) fn stored_group(&self, line: &[u8], mut wanted: u32) -> Option<usize> {
+        let group = self.descriptor.components().len();
+        let (mut datum, mut left) = (0, self.groups);
+        while left > 0 {
+            let flag = self.words.get(line, datum)?;
+            let count = u32::try_from(flag >> 1).ok().filter(|count| (1..=left).contains(count))?;
+            let repeats = flag & 1 == 1;
+            if wanted < count {
+                return Some(datum + 1 + if repeats { 0 } else { wanted as usize * group });
+            }
+            datum += 1 + group * if repeats { 1 } else { count as usize };
+            (wanted, left) = (wanted - count, left - count);
+        }
+        Some(datum)
+    }
+}

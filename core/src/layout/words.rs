@@ -77,6 +77,11 @@ impl Words {
         Self { depth, slots: Slots::Packed, direction: sequential(order), order }
     }
 
+    /// The same array with its values in this byte order.
+    pub fn in_array_of(self, order: ByteOrder) -> Self {
+        Self { direction: sequential(order), order, ..self }
+    }
+
     pub fn is_float(self) -> bool {
         self.depth > 16
     }

@@ -1,17 +1,28 @@
 //! Reading one file.
 
+mod arrangement;
+mod datums;
+mod decode;
+mod element_lines;
 mod options;
+mod picture;
+mod request;
 
 use std::io::{Read, Seek};
 use std::ops::Range;
 use std::sync::OnceLock;
 
+pub(crate) use arrangement::Arrangement;
+pub use datums::{Datum, Word};
+pub(crate) use element_lines::FileRows;
 pub use options::{Limits, ReadOptions};
+pub use picture::Picture;
+pub use request::Decode;
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::header::field::MAX_ELEMENTS;
 use crate::header::{Header, Metadata, UserData};
-use crate::layout::{Concern, ElementLayout, Finding, Layout, RunIndex};
+use crate::layout::{Concern, ElementLayout, Finding, Layout, Overrides, RunIndex};
 use crate::memory;
 use crate::source::{Source, StreamSource};
 
@@ -192,6 +203,15 @@ impl<S: Source> Reader<S> {
         }
         let runs = RunIndex::scan(element, &self.source)?;
         Ok(slot.get_or_init(|| runs))
+    }
+
+    pub(crate) fn overrides(&self) -> &Overrides {
+        &self.options.overrides
+    }
+
+    /// The header with the caller's overrides written into it.
+    pub(crate) fn corrected_header(&self) -> Header {
+        self.overrides().corrected(&self.header)
     }
 
     pub(crate) fn named(&self, error: Error) -> Error {

@@ -1,0 +1,87 @@
+//! Words to datums and back.
+//!
+//! Reading, writing and transcoding are one operation here: building a line of datums from the
+//! datums of other lines. A [`Converter`] plans that once, from the equations in
+//! [`Words`], as a few table-driven vector kernels.
+
+mod converter;
+mod kernels;
+mod numeric;
+mod program;
+pub(crate) mod rle;
+
+pub(crate) use converter::Converter;
+pub(crate) use numeric::{expand_bits, quantize, vectorized};
+
+use crate::layout::Words;
+
+/// The most lines that one line is built from.
+pub(crate) const MAX_STREAMS: usize = 8;
+
+/// How the numbers in a line are stored.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Datums {
+    pub words: Words,
+    /// Two's complement. Conversion goes through offset binary, which keeps order and every bit.
+    pub signed: bool,
+}
+
+impl From<Words> for Datums {
+    fn from(words: Words) -> Self {
+        Self { words, signed: false }
+    }
+}
+
+/// Where one component's samples are in one of the input lines.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Tap {
+    pub stream: usize,
+    pub datums: Datums,
+    /// The length of the group of datums that repeats along the line.
+    pub group: usize,
+    /// Where in each group the samples are.
+    pub positions: Vec<usize>,
+    /// Widen by repeating bits, so that white stays white. Otherwise by shifting, so that video
+    /// levels stay where they are.
+    pub replicate: bool,
+}
+
+impl Tap {
+    /// Every datum of a line, in order.
+    pub fn whole(stream: usize, datums: impl Into<Datums>) -> Self {
+        Self { stream, datums: datums.into(), group: 1, positions: vec![0], replicate: true }
+    }
+
+    pub fn datum_of(&self, sample: usize) -> usize {
+        let count = self.positions.len();
+        sample / count * self.group + self.positions[sample % count]
+    }
+}
+
+/// One datum of the group that repeats along the output line.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Item {
+    /// In output group `g`, sample `g * step + first` of the tap.
+    From {
+        tap: Tap,
+        step: usize,
+        first: usize,
+    },
+    /// The largest integer, or 1.0.
+    Full,
+    Zero,
+}
+
+impl Item {
+    /// Each sample of the tap in turn.
+    pub fn each(tap: Tap) -> Self {
+        Self::From { tap, step: 1, first: 0 }
+    }
+
+    pub fn tap(&self) -> Option<&Tap> {
+        match self {
+            Self::From { tap, .. } => Some(tap),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,241 @@
+//! Turns "this line from those lines" into shuffle tables.
+//!
+//! Input and output both repeat after some number of datums: the period. For each 32 bytes of
+//! output in a period there is a step, which loads a few 16-byte windows of the input, shuffles
+//! their bytes into place and combines them. Bit offsets are evened out by a multiplication in
+//! 16-bit lanes: after the shuffle when unpacking, before it when packing.
+
+use super::{Datums, Item, MAX_STREAMS, Tap};
+use crate::layout::Words;
+
+pub(super) const VECTOR: usize = 32;
+pub(super) const WINDOW: usize = 16;
+/// Every byte shuffle gives zero for this index.
+pub(super) const NOTHING: u8 = 0x80;
+/// Short periods are repeated up to this, to spread the cost of moving on to the next.
+const FEWEST_STEPS: usize = 4;
+
+/// What unpacked datums become.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Lane {
+    U8,
+    U16,
+    F32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Kernel {
+    /// Moves whole bytes: 8 and 16 bits to each other, floats to the same floats.
+    Copy,
+    /// Integers of 8 to 16 bits, however packed, to a plain array.
+    Unpack(Lane),
+    /// A plain array of `u16` to integers of no more bits, however packed.
+    Pack,
+}
+
+/// Two windows of input, one for each half of a vector, and where their bytes go.
+#[derive(Clone, Copy)]
+#[repr(C, align(32))]
+pub(super) struct Term {
+    pub shuffle: [u8; VECTOR],
+    /// Packing only: moves each datum to the bit offset that it has in the output.
+    pub scale: [u16; 16],
+    pub streams: [u8; 2],
+    pub offsets: [u32; 2],
+}
+
+/// What follows the shuffles of a step.
+#[derive(Clone, Copy)]
+#[repr(C, align(32))]
+pub(super) struct Step {
+    /// Sets constant datums and flips sign bits.
+    pub flip: [u8; VECTOR],
+    /// Unpacking only: moves each datum to the top of its lane.
+    pub scale: [u16; 16],
+    /// Unpacking only: all ones in lanes that widen by repeating bits.
+    pub replicate: [u16; 16],
+}
+
+pub(super) struct Program {
+    pub kernel: Kernel,
+    pub input_depth: u8,
+    pub output: Words,
+    /// The stream behind each of the terms' inputs, and its bytes in a period.
+    pub inputs: Vec<(usize, usize)>,
+    pub period_datums: usize,
+    pub period_len: usize,
+    pub steps: Vec<Step>,
+    /// The same number for each step.
+    pub terms: Vec<Term>,
+}
+
+/// One byte that the output wants from the input.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Move {
+    input: usize,
+    from: usize,
+    to: usize,
+    scale: u16,
+}
+
+impl Program {
+    /// All of `items` that come from a line must have the same depth.
+    pub fn new(kernel: Kernel, items: &[Item], output: Datums) -> Self {
+        // Unpacking shuffles into 16-bit lanes, whatever it then makes of them.
+        let lanes = if let Kernel::Unpack(_) = kernel { Words::native(16) } else { output.words };
+        let vectors = if kernel == Kernel::Unpack(Lane::U8) { 2 } else { 1 };
+        let groups = period_groups(items, lanes, vectors * VECTOR);
+        let period_datums = groups * items.len();
+        let lanes_len = lanes.padded_len(period_datums as u64) as usize;
+
+        let mut inputs: Vec<(usize, usize)> = Vec::new();
+        let mut moves = Vec::new();
+        let mut flip = vec![0; lanes_len];
+        let mut steps = vec![
+            Step { flip: [0; VECTOR], scale: [0; 16], replicate: [0; 16] };
+            lanes_len / VECTOR
+        ];
+        for (index, item) in (0..period_datums).zip(items.iter().cycle()) {
+            let mut constant = if output.signed { 1 << (lanes.depth - 1) } else { 0 };
+            match item {
+                Item::Zero => {}
+                Item::Full => constant ^= full_scale(lanes),
+                Item::From { tap, step, first } => {
+                    let entry = (tap.stream, input_len(tap, groups * step).unwrap_or_default());
+                    let input =
+                        inputs.iter().position(|&other| other == entry).unwrap_or(inputs.len());
+                    inputs.extend((input == inputs.len()).then_some(entry));
+                    let from =
+                        tap.datums.words.place(tap.datum_of(index / items.len() * step + first));
+                    let to = lanes.place(index);
+                    let mut add = |from, to, scale| moves.push(Move { input, from, to, scale });
+                    let (depth, sign) = (tap.datums.words.depth, u64::from(tap.datums.signed));
+                    match kernel {
+                        Kernel::Copy => {
+                            let (mut from, mut to) =
+                                (from.bytes().iter().rev(), to.bytes().iter().rev());
+                            let top = from.clone().next();
+                            from.by_ref()
+                                .zip(to.by_ref())
+                                .for_each(|(&from, &to)| add(from, to, 0));
+                            constant ^= sign << (lanes.depth - 1);
+                            if let (Some(&top), Some(&low), true) = (top, to.next(), tap.replicate)
+                            {
+                                add(top, low, 0);
+                                constant ^= sign << 7;
+                            }
+                        }
+                        Kernel::Unpack(_) => {
+                            from.bytes()
+                                .iter()
+                                .zip(to.bytes())
+                                .for_each(|(&from, &to)| add(from, to, 0));
+                            let step = &mut steps[index / 16];
+                            step.scale[index % 16] = 1 << (16 - from.shift - u32::from(depth));
+                            step.replicate[index % 16] =
+                                if tap.replicate && depth < 16 { !0 } else { 0 };
+                            constant ^= sign << 15;
+                        }
+                        Kernel::Pack => {
+                            let pairs = from.bytes().iter().zip(to.bytes());
+                            pairs.for_each(|(&from, &to_byte)| add(from, to_byte, 1 << to.shift));
+                        }
+                    }
+                }
+            }
+            lanes.put(&mut flip, index, constant);
+        }
+        steps.iter_mut().zip(flip.as_chunks().0).for_each(|(step, flip)| step.flip = *flip);
+        assert!(inputs.len() <= MAX_STREAMS);
+        Self {
+            kernel,
+            input_depth: items.iter().find_map(Item::tap).map_or(16, |tap| tap.datums.words.depth),
+            output: output.words,
+            terms: cover(moves, &inputs, steps.len(), kernel == Kernel::Pack),
+            inputs,
+            period_datums,
+            period_len: output.words.padded_len(period_datums as u64) as usize,
+            steps,
+        }
+    }
+}
+
+fn full_scale(words: Words) -> u64 {
+    match words.depth {
+        32 => 1f32.to_bits().into(),
+        64 => 1f64.to_bits(),
+        _ => words.largest(),
+    }
+}
+
+/// The bytes that this many of a tap's samples span, if they end on a word and a group.
+fn input_len(tap: &Tap, samples: usize) -> Option<usize> {
+    let (period, len) = tap.datums.words.period();
+    let datums = samples / tap.positions.len() * tap.group;
+    (samples.is_multiple_of(tap.positions.len()) && datums.is_multiple_of(period))
+        .then(|| datums / period * len)
+}
+
+/// The fewest output groups after which everything repeats, in whole vectors and windows.
+fn period_groups(items: &[Item], lanes: Words, multiple: usize) -> usize {
+    let (period, len) = lanes.period();
+    let repeats = |&groups: &usize| {
+        let datums = groups * items.len();
+        let bytes = datums / period * len;
+        let input_repeats = |item: &Item| match item {
+            Item::From { tap, step, .. } => {
+                input_len(tap, groups * step).is_some_and(|len| len >= WINDOW)
+            }
+            _ => true,
+        };
+        datums.is_multiple_of(period)
+            && bytes.is_multiple_of(multiple)
+            && bytes >= FEWEST_STEPS * VECTOR
+            && items.iter().all(input_repeats)
+    };
+    (1..).find(repeats).unwrap_or_default()
+}
+
+/// Covers the moves into each half vector with as few windows as a greedy choice finds.
+fn cover(
+    mut moves: Vec<Move>,
+    inputs: &[(usize, usize)],
+    steps: usize,
+    whole_lanes: bool,
+) -> Vec<Term> {
+    let empty =
+        Term { shuffle: [NOTHING; VECTOR], scale: [0; 16], streams: [0; 2], offsets: [0; 2] };
+    let mut terms = vec![Vec::new(); steps];
+    moves.sort_unstable_by_key(|&one| (one.to / WINDOW, one));
+    for half_moves in moves.chunk_by(|a, b| a.to / WINDOW == b.to / WINDOW) {
+        let (step, half) = (half_moves[0].to / VECTOR, half_moves[0].to / WINDOW % 2);
+        let mut left = half_moves.to_vec();
+        let mut used = 0;
+        while let Some(&Move { input, from, .. }) = left.first() {
+            let start = (from & !usize::from(whole_lanes)).min(inputs[input].1 - WINDOW);
+            if terms[step].len() == used {
+                terms[step].push(empty);
+            }
+            let term = &mut terms[step][used];
+            (term.streams[half], term.offsets[half]) = (input as u8, start as u32);
+            left.retain(|one| {
+                let in_window = one.input == input && (start..start + WINDOW).contains(&one.from);
+                if !in_window || term.shuffle[one.to % VECTOR] != NOTHING {
+                    return true;
+                }
+                // One sample that goes to two places at different bit offsets needs two windows.
+                let scale = &mut term.scale[half * 8 + (one.from - start) / 2];
+                if *scale != 0 && *scale != one.scale {
+                    return true;
+                }
+                *scale = one.scale;
+                term.shuffle[one.to % VECTOR] = (one.from - start) as u8;
+                false
+            });
+            used += 1;
+        }
+    }
+    let per_step = terms.iter().map(Vec::len).max().unwrap_or_default();
+    terms.iter_mut().for_each(|terms| terms.resize(per_step, empty));
+    terms.concat()
+}

@@ -1,0 +1,125 @@
+use crate::color::ColorModel;
+use crate::error::{Error, Result};
+use crate::layout::{Component, Subsampling};
+use crate::packing::{Converter, Datums, Item, Tap};
+
+/// A picture's size and colour structure.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Shape {
+    pub size: (u32, u32),
+    pub model: ColorModel,
+    pub subsampling: Subsampling,
+}
+
+/// One component of a picture.
+#[derive(Clone, Debug)]
+pub(crate) struct Channel {
+    /// What it is shown as.
+    pub role: Component,
+    /// What it is stored as.
+    pub stored: Component,
+    pub tap: Tap,
+}
+
+/// A picture that gives its rows one at a time. Each stream is a run of lines, such as a plane or
+/// an image element, that holds some of the channels.
+pub(crate) trait Rows {
+    fn shape(&self) -> Shape;
+
+    fn channels(&self) -> &[Channel];
+
+    /// Makes this row, counted in the stream's own rows, the one that `line` gives.
+    fn load(&mut self, stream: usize, row: u32) -> Result<()>;
+
+    fn line(&self, stream: usize) -> &[u8];
+}
+
+/// The components of a repeating group, each with where it is.
+pub(crate) fn taps_of(group: &[Component], stream: usize, datums: Datums) -> Vec<Channel> {
+    let mut channels: Vec<Channel> = Vec::new();
+    for (position, &component) in
+        group.iter().enumerate().filter(|(_, component)| **component != Component::Unused)
+    {
+        match channels.iter_mut().find(|channel| channel.stored == component) {
+            Some(channel) => channel.tap.positions.push(position),
+            None => {
+                let tap = Tap {
+                    group: group.len(),
+                    positions: vec![position],
+                    ..Tap::whole(stream, datums)
+                };
+                channels.push(Channel { role: component, stored: component, tap });
+            }
+        }
+    }
+    channels
+}
+
+/// Makes the lines of one plane or image element from a picture's rows.
+pub(crate) struct LineBuilder {
+    converter: Converter,
+    groups: usize,
+    /// The streams to load, and whether each has half as many rows as there are lines.
+    streams: Vec<(usize, bool)>,
+}
+
+impl LineBuilder {
+    /// Lines of `groups` repeats of `group`.
+    pub fn new(
+        rows: &dyn Rows,
+        group: &[Component],
+        groups: u32,
+        output: impl Into<Datums>,
+    ) -> Result<Self> {
+        let mixed = !group.iter().all(|component| component.is_chroma());
+        let mut streams = Vec::new();
+        let mut items = Vec::new();
+        for (position, &component) in group.iter().enumerate() {
+            let count =
+                |group: &[Component]| group.iter().filter(|&&other| other == component).count();
+            let item = match find(rows, component) {
+                Some(channel) => {
+                    let halved = mixed
+                        && channel.role.is_chroma()
+                        && rows.shape().subsampling == Subsampling::Both;
+                    if !streams.contains(&(channel.tap.stream, halved)) {
+                        streams.push((channel.tap.stream, halved));
+                    }
+                    Item::From {
+                        tap: channel.tap.clone(),
+                        step: count(group),
+                        first: count(&group[..position]),
+                    }
+                }
+                None if matches!(component, Component::Alpha | Component::Unused) => Item::Full,
+                // Two user-defined components are shown as red and green.
+                None if component == Component::Blue => Item::Zero,
+                None => {
+                    return Err(Error::usage(format!("the picture has no {component} component")));
+                }
+            };
+            items.push(item);
+        }
+        Ok(Self { converter: Converter::new(&items, output), groups: groups as usize, streams })
+    }
+
+    pub fn build(&mut self, rows: &mut dyn Rows, line: u32, output: &mut [u8]) -> Result<()> {
+        for &(stream, halved) in &self.streams {
+            rows.load(stream, line >> u32::from(halved))?;
+        }
+        self.converter.run(&|stream| rows.line(stream), self.groups, output);
+        Ok(())
+    }
+}
+
+fn find(rows: &dyn Rows, component: Component) -> Option<&Channel> {
+    let is_gray = rows.shape().model == ColorModel::Gray;
+    let role = if is_gray && ColorModel::Rgb.components().contains(&component) {
+        Component::Luma
+    } else {
+        component
+    };
+    let channels = rows.channels();
+    let by_role = channels.iter().find(|channel| channel.role == role);
+    by_role.or_else(|| channels.iter().find(|channel| channel.stored == component))
+}

@@ -1,0 +1,199 @@
+//! Lays the sections out and writes them in order.
+
+use std::io::Write;
+
+use super::elements::ElementWriter;
+use super::plan::Plan;
+use super::{OpenRows, Written};
+use crate::error::{Error, Result};
+use crate::header::{Header, field};
+use crate::pixels::convert;
+use crate::source::Strip;
+
+/// The standard recommends that image data start on a multiple of this.
+const BLOCK: u64 = 8192;
+
+/// Hands out the file's bytes, in order, to be filled. They may hold anything at first.
+pub(super) trait Sink {
+    fn next(&mut self, len: usize) -> Result<&mut [u8]>;
+
+    /// Says how long the file will be, before the first byte.
+    fn expect(&mut self, _size: usize) -> Result<()> {
+        Ok(())
+    }
+
+    fn finish(&mut self) -> Result<()> {
+        Ok(())
+    }
+
+    fn put(&mut self, bytes: &[u8]) -> Result<()> {
+        for part in bytes.chunks(Strip::BYTES) {
+            self.next(part.len())?.copy_from_slice(part);
+        }
+        Ok(())
+    }
+}
+
+fn grow(buffer: &mut Vec<u8>, len: usize) -> Result<()> {
+    let more = len.saturating_sub(buffer.len());
+    buffer.try_reserve(more).map_err(|_| {
+        Error::limit(format!("over the memory limit: could not allocate {len} bytes"))
+    })?;
+    buffer.resize(buffer.len() + more, 0);
+    Ok(())
+}
+
+/// Gathers cache-sized strips for a writer.
+pub(super) struct Streamed<'a> {
+    output: &'a mut dyn Write,
+    strip: Vec<u8>,
+    filled: usize,
+}
+
+impl<'a> Streamed<'a> {
+    pub fn new(output: &'a mut dyn Write) -> Self {
+        Self { output, strip: Vec::new(), filled: 0 }
+    }
+
+    fn drain(&mut self) -> Result<()> {
+        Ok(self.output.write_all(&self.strip[..std::mem::take(&mut self.filled)])?)
+    }
+}
+
+impl Sink for Streamed<'_> {
+    fn next(&mut self, len: usize) -> Result<&mut [u8]> {
+        if self.filled >= Strip::BYTES {
+            self.drain()?;
+        }
+        grow(&mut self.strip, self.filled + len)?;
+        self.filled += len;
+        Ok(&mut self.strip[self.filled - len..self.filled])
+    }
+
+    fn finish(&mut self) -> Result<()> {
+        self.drain()?;
+        Ok(self.output.flush()?)
+    }
+}
+
+/// Writes over a buffer, without clearing it first. The caller cuts it to length.
+pub(super) struct InPlace<'a> {
+    buffer: &'a mut Vec<u8>,
+    filled: usize,
+}
+
+impl<'a> InPlace<'a> {
+    pub fn new(buffer: &'a mut Vec<u8>) -> Self {
+        Self { buffer, filled: 0 }
+    }
+}
+
+impl Sink for InPlace<'_> {
+    fn next(&mut self, len: usize) -> Result<&mut [u8]> {
+        grow(self.buffer, self.filled + len)?;
+        self.filled += len;
+        Ok(&mut self.buffer[self.filled - len..self.filled])
+    }
+
+    fn expect(&mut self, size: usize) -> Result<()> {
+        if self.buffer.capacity() < size {
+            *self.buffer = crate::memory::zeroed(size)?;
+        }
+        Ok(())
+    }
+}
+
+impl Plan<'_> {
+    pub fn write(&self, open: &OpenRows<'_>, sink: &mut dyn Sink) -> Result<Written> {
+        // Everything that can be refused is, before the first byte. The header needs the size of
+        // run-length data, so that is made now.
+        let (mut bodies, mut lens) = (Vec::new(), Vec::new());
+        for element in &self.elements {
+            let rows =
+                convert(open(element.layout.index), &element.origin.color, &self.target(element))?;
+            let writer = ElementWriter::new(element, rows)?;
+            if element.layout.rle {
+                let mut runs = Vec::new();
+                writer.write(&mut InPlace::new(&mut runs))?;
+                lens.push(runs.len() as u64);
+                bodies.push(Body::Made(runs));
+            } else {
+                lens.push(element.layout.end());
+                bodies.push(Body::Lines(writer));
+            }
+        }
+        let (header, sections) = self.lay_out(bodies, &lens)?;
+        let size = u64::from(header.integer(field::FILE_SIZE).unwrap_or_default());
+        sink.expect(size as usize)?;
+        sink.put(header.as_bytes())?;
+        let mut at = Header::SIZE as u64;
+        for Section { start, len, body } in sections {
+            sink.next((start - at) as usize)?.fill(0);
+            match body {
+                Body::Made(bytes) => sink.put(&bytes)?,
+                Body::Lines(writer) => writer.write(sink)?,
+            }
+            at = start + len;
+        }
+        sink.next((size - at) as usize)?.fill(0);
+        sink.finish()?;
+        Ok(Written { header, size, losses: self.losses.clone() })
+    }
+
+    /// Gives each section its place, and the header the offsets and sizes.
+    fn lay_out<'b>(
+        &self,
+        bodies: Vec<Body<'b>>,
+        lens: &[u64],
+    ) -> Result<(Header, Vec<Section<'b>>)> {
+        let (encoder, mut header) = (self.encoder, self.header.clone());
+        let user_data =
+            encoder.user_data.as_ref().map_or(Vec::new(), |data| data.as_bytes().to_vec());
+        header.put(field::USER_SIZE, user_data.len() as u32);
+        let metadata = encoder.metadata.as_ref().filter(|_| header.has(field::METADATA_OFFSET));
+        let mut metadata = metadata.map(|metadata| metadata.to_bytes(encoder.byte_order));
+
+        let mut sections = Vec::new();
+        let mut end = Header::SIZE as u64;
+        let mut place = |body, len: u64, alignment: u64, padding: u32| {
+            let start = end.checked_next_multiple_of(alignment).unwrap_or(u64::MAX);
+            end = start.saturating_add(len).saturating_add(padding.into());
+            sections.push(Section { start, len, body });
+            start as u32
+        };
+        let made = |bytes: Vec<u8>| (bytes.len() as u64, Body::Made(bytes));
+        let (len, body) = made(user_data);
+        place(body, len, 1, 0);
+        if let Some((len, body)) = metadata.take_if(|_| encoder.metadata_first).map(made) {
+            header.put(field::METADATA_OFFSET, place(body, len, 4, 0));
+        }
+        for (index, (body, &len)) in bodies.into_iter().zip(lens).enumerate() {
+            let start = place(body, len, if index == 0 { BLOCK } else { 4 }, encoder.image_padding);
+            header.put(field::DATA_OFFSET.of(index), start);
+            if index == 0 {
+                header.put(field::IMAGE_OFFSET, start);
+            }
+        }
+        if let Some((len, body)) = metadata.map(made) {
+            header.put(field::METADATA_OFFSET, place(body, len, 4, 0));
+        }
+        if end >= u32::MAX.into() {
+            return Err(Error::limit(format!(
+                "over the limit of 4 GiB that a header can state: the file would have {end} bytes"
+            )));
+        }
+        header.put(field::FILE_SIZE, end as u32);
+        Ok((header, sections))
+    }
+}
+
+enum Body<'a> {
+    Made(Vec<u8>),
+    Lines(ElementWriter<'a>),
+}
+
+struct Section<'a> {
+    start: u64,
+    len: u64,
+    body: Body<'a>,
+}

@@ -1,0 +1,212 @@
+//! Writing one file.
+
+mod elements;
+mod file;
+mod inherit;
+mod origin;
+mod plan;
+
+use std::io::Write;
+
+use crate::color::SignalRange;
+use crate::error::Result;
+use crate::header::{
+    ByteOrder, Colorimetric, Descriptor, Direction, Header, Metadata, Packing, Transfer, UserData,
+    Version,
+};
+use crate::pixels::{Frame, MemoryRows, Rows};
+use crate::reader::{Arrangement, FileRows, Picture, Reader};
+use crate::source::Source;
+use file::{Sink, Streamed};
+use origin::Origin;
+use plan::Plan;
+
+/// Writes conforming DPX files: core fields valid, unknown fields undefined, padding zero.
+///
+/// The default is V2.0, big-endian, method A, with the data at byte 8192, and the depth and
+/// components of the picture given. It becomes V2.0HDR if anything in the file needs that.
+///
+/// ```
+/// use dpxkit::{Encoder, Frame, PixelFormat, Sample, Transfer};
+///
+/// let codes = vec![445u16; 64 * 48 * 3];
+/// let frame = Frame::contiguous((64, 48), &PixelFormat::rgb(Sample::Bits(10)), &codes)?;
+/// let mut encoder = Encoder::new();
+/// encoder.transfer = Some(Transfer::PRINTING_DENSITY);
+/// let mut file = Vec::new();
+/// encoder.encode(&frame, &mut file)?;
+/// assert_eq!(file.len(), 8192 + 64 * 48 * 4);
+/// # Ok::<(), dpxkit::Error>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Encoder {
+    /// The edition. What it cannot hold is left out, and named in [`Written::losses`].
+    pub version: Option<Version>,
+    /// The byte order.
+    pub byte_order: ByteOrder,
+    /// V2.0HDR's datum direction. By default, the one that older readers assume.
+    pub direction: Option<Direction>,
+    /// Bits per datum: 1, 8, 10, 12, 16, 32 or 64.
+    pub depth: Option<u8>,
+    /// The packing at 10 and 12 bits.
+    pub packing: Option<Packing>,
+    /// One descriptor for each element. The picture is converted between grey, RGB and YCbCr, and
+    /// resampled, as they need.
+    pub descriptors: Vec<Descriptor>,
+    /// Two's complement datums, with zero in the middle of the samples' range.
+    pub signed: Option<bool>,
+    /// Run-length encoding, which no other reader is known to read.
+    pub rle: bool,
+    /// Lines that are not padded to 32 bits, against the standard, as OpenImageIO needs at 8 and
+    /// 16 bits and GraphicsMagick at 12 and 16.
+    pub unpadded_lines: bool,
+    /// Zero bytes after each line; a multiple of 4.
+    pub line_padding: u32,
+    /// Zero bytes after each element; a multiple of 4.
+    pub image_padding: u32,
+    /// The transfer characteristic, in place of the header's. It labels; it does not convert.
+    pub transfer: Option<Transfer>,
+    /// The colorimetric specification, in place of the header's. It labels; it does not convert.
+    pub colorimetric: Option<Colorimetric>,
+    /// Full or narrow range, for the reference codes. It labels, and only a conversion to YCbCr
+    /// or a resampling of it also scales to it.
+    pub range: Option<SignalRange>,
+    /// The header to take metadata from, in place of the source file's. Whatever is still true of
+    /// the new file is kept, the orientation too; the structure is the encoder's own.
+    pub header: Option<Header>,
+    /// User data, in place of the source file's.
+    pub user_data: Option<UserData>,
+    /// Standards-based metadata, in place of the source file's.
+    pub metadata: Option<Metadata>,
+    /// Puts the standards-based metadata before the image data instead of after it.
+    pub metadata_first: bool,
+}
+
+/// What an [`Encoder`] wrote.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Written {
+    /// The new file's header.
+    pub header: Header,
+    /// The new file's size in bytes.
+    pub size: u64,
+    /// What the new file does not keep of its source, a sentence for each.
+    pub losses: Vec<String>,
+}
+
+/// Opens the rows for the element with this index in the new file.
+type OpenRows<'a> = dyn Fn(usize) -> Box<dyn Rows + 'a> + 'a;
+
+impl Encoder {
+    /// The default.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Writes a picture from memory.
+    pub fn encode(&self, frame: &Frame<'_>, mut output: impl Write) -> Result<Written> {
+        self.encode_to(frame, &mut Streamed::new(&mut output))
+    }
+
+    /// Writes a picture from memory into a buffer, in place of what it held. For a buffer that is
+    /// used again and again this saves a copy.
+    pub fn encode_into(&self, frame: &Frame<'_>, file: &mut Vec<u8>) -> Result<Written> {
+        let written = self.encode_to(frame, &mut file::InPlace::new(file));
+        file.truncate(written.as_ref().map_or(0, |written| written.size as usize));
+        written
+    }
+
+    fn encode_to(&self, frame: &Frame<'_>, sink: &mut dyn Sink) -> Result<Written> {
+        let origin = Origin::of_frame(frame, self);
+        let video_levels = origin.video_levels;
+        let plan = Plan::of_picture(self, origin, Vec::new())?;
+        plan.write(&|_| Box::new(MemoryRows::new(frame, video_levels)), sink)
+    }
+
+    /// Writes a file again in this encoder's layout, in one pass, with its header, user data and
+    /// standards-based metadata. Each element stays an element, unless there are `descriptors`:
+    /// then the file's main picture is written as those.
+    pub fn transcode<S: Source>(
+        &self,
+        reader: &Reader<S>,
+        mut output: impl Write,
+    ) -> Result<Written> {
+        let picture = reader.picture()?;
+        if !self.descriptors.is_empty() {
+            return self.transcode_picture(&picture, output);
+        }
+        let encoder = self.inheriting(reader)?;
+        let (header, main) = (reader.corrected_header(), &picture.arrangement);
+        let (mut arrangements, mut origins) = (Vec::new(), Vec::new());
+        for element in picture.layout.elements() {
+            let mut alone = Arrangement::of(&header, picture.layout, &[element]);
+            if main.elements().any(|part| part.index == element.index) {
+                alone.widen_as_video(main.widens_as_video());
+            }
+            origins.push(Origin::of_arrangement(&alone));
+            arrangements.push(alone);
+        }
+        let size = (picture.layout.width(), picture.layout.height());
+        let losses = lost_elements(picture.layout.left_out().iter().copied());
+        let plan = Plan::of_elements(&encoder, size, origins, losses)
+            .map_err(|error| reader.named(error))?;
+        let open = |index: usize| -> Box<dyn Rows> {
+            Box::new(FileRows::new(
+                reader.source(),
+                &arrangements[index],
+                &picture.runs,
+                Some(u32::MAX),
+            ))
+        };
+        plan.write(&open, &mut Streamed::new(&mut output))
+    }
+
+    /// Writes one picture of a file as a new file, with the file's metadata.
+    pub fn transcode_picture<S: Source>(
+        &self,
+        picture: &Picture<'_, S>,
+        mut output: impl Write,
+    ) -> Result<Written> {
+        let (reader, layout) = (picture.reader, picture.layout);
+        let encoder = self.inheriting(reader)?;
+        let others = layout
+            .elements()
+            .iter()
+            .map(|element| element.index)
+            .chain(layout.left_out().iter().copied());
+        let losses = lost_elements(
+            others.filter(|&index| picture.elements().all(|part| part.index != index)),
+        );
+        let origin = Origin::of_arrangement(&picture.arrangement);
+        let plan =
+            Plan::of_picture(&encoder, origin, losses).map_err(|error| reader.named(error))?;
+        let open = |_| -> Box<dyn Rows> {
+            Box::new(FileRows::new(
+                reader.source(),
+                &picture.arrangement,
+                &picture.runs,
+                Some(u32::MAX),
+            ))
+        };
+        plan.write(&open, &mut Streamed::new(&mut output))
+    }
+
+    /// This encoder, with the file's header and sections where it has none of its own.
+    fn inheriting<S: Source>(&self, reader: &Reader<S>) -> Result<Self> {
+        let mut encoder = self.clone();
+        encoder.header =
+            Some(reader.overrides().corrected(self.header.as_ref().unwrap_or(reader.header())));
+        if encoder.user_data.is_none() {
+            encoder.user_data = reader.user_data()?;
+        }
+        if encoder.metadata.is_none() {
+            encoder.metadata = reader.metadata()?;
+        }
+        Ok(encoder)
+    }
+}
+
+fn lost_elements(indices: impl Iterator<Item = usize>) -> Vec<String> {
+    indices.map(|index| format!("element {} is left out", index + 1)).collect()
+}

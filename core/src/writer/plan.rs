@@ -1,0 +1,297 @@
+//! Settles the new file's edition and elements, before a byte is written.
+
+use super::origin::{Origin, components_of};
+use super::{Encoder, inherit};
+use crate::color::{ColorModel, ColorSpec, Levels, Rendering, SignalRange};
+use crate::error::{Error, Result};
+use crate::header::{Descriptor, Header, Packing, Version, field};
+use crate::layout::{Component, ElementLayout, Lines, Subsampling, Words};
+use crate::pixels::{Shape, Target};
+
+pub(super) struct Element {
+    pub layout: ElementLayout,
+    pub origin: Origin,
+    /// The picture that it is part of in the new file.
+    pub shape: Shape,
+}
+
+impl Element {
+    /// Whether its colour is worked out anew, rather than copied.
+    pub fn is_converted(&self) -> bool {
+        let (from, to) = (self.origin.shape, self.shape);
+        match (from.model, to.model) {
+            (ColorModel::Gray, ColorModel::Rgb) | (ColorModel::YCbCr, ColorModel::Gray) => false,
+            _ => (from.model, from.subsampling) != (to.model, to.subsampling),
+        }
+    }
+
+    /// The levels that a conversion gives it.
+    pub fn converted_levels(&self, range: Option<SignalRange>) -> Levels {
+        let kept =
+            (self.origin.shape.model == ColorModel::YCbCr).then(|| self.origin.color.range());
+        match (self.shape.model, range.or(kept)) {
+            (ColorModel::YCbCr, None | Some(SignalRange::Narrow | SignalRange::Other)) => {
+                Levels::narrow(self.layout.depth())
+            }
+            _ => Levels::full(self.layout.depth()),
+        }
+    }
+}
+
+pub(super) struct Plan<'a> {
+    pub encoder: &'a Encoder,
+    /// Complete but for the offsets and sizes.
+    pub header: Header,
+    pub elements: Vec<Element>,
+    pub losses: Vec<String>,
+}
+
+impl<'a> Plan<'a> {
+    /// One picture, as the encoder's descriptors or those that suit it.
+    pub fn of_picture(
+        encoder: &'a Encoder,
+        origin: Origin,
+        mut losses: Vec<String>,
+    ) -> Result<Self> {
+        let is_own = encoder.descriptors.is_empty();
+        let descriptors =
+            if is_own { origin.descriptors.clone() } else { encoder.descriptors.clone() };
+        let wanted: Vec<Component> = components_of(&descriptors).collect();
+        let model = ColorModel::of(wanted.iter().copied());
+        let mut subsamplings = descriptors
+            .iter()
+            .map(|code| code.subsampling())
+            .filter(|&found| found != Subsampling::None);
+        let subsampling = subsamplings.next().unwrap_or_default();
+        if subsamplings.any(|other| other != subsampling) {
+            return Err(Error::usage("the descriptors mix 4:2:2 and 4:2:0"));
+        }
+        let is_stored =
+            |wanted: &Component| origin.components.iter().any(|(_, stored)| stored == wanted);
+        let has_colour = wanted.iter().any(|component| model.components().contains(component));
+        let only_chroma = origin.shape.model != ColorModel::YCbCr
+            && model == ColorModel::YCbCr
+            && wanted.iter().all(is_stored);
+        let (mut size, mut shape) =
+            (origin.shape.size, Shape { model, subsampling, ..origin.shape });
+        if only_chroma {
+            size = (size.0 * 2, size.1 << u32::from(subsampling == Subsampling::Both));
+        }
+        if only_chroma || !has_colour {
+            shape = origin.shape;
+        }
+        let takes_user = |index: usize| wanted.contains(&Component::User(index as u8));
+        for (index, &(role, stored)) in origin.components.iter().enumerate() {
+            let is_shown = origin.shape.model.components().contains(&role)
+                && has_colour
+                && shape.model != origin.shape.model;
+            let alternates =
+                role == Component::Cr && descriptors.iter().any(|code| code.alternates_chroma());
+            if !(wanted.contains(&role)
+                || wanted.contains(&stored)
+                || is_shown
+                || alternates
+                || takes_user(index))
+            {
+                losses.push(format!("component {stored} is left out"));
+            }
+        }
+        match (origin.shape.model, shape.model) {
+            (ColorModel::Rgb | ColorModel::YCbCr, ColorModel::Gray) => {
+                losses.push("colour is reduced to grey".into())
+            }
+            (ColorModel::Gray, ColorModel::Rgb) => {}
+            (from, to) if from != to => {
+                losses.push("converting between RGB and YCbCr rounds the values".into())
+            }
+            _ if shape.subsampling != origin.shape.subsampling => {
+                losses.push("the colour differences are resampled".into())
+            }
+            _ => {}
+        }
+        let parts =
+            descriptors.into_iter().map(|descriptor| (descriptor, origin.clone(), shape)).collect();
+        Self::new(encoder, size, parts, losses)
+    }
+
+    /// Each element of a file as itself.
+    pub fn of_elements(
+        encoder: &'a Encoder,
+        size: (u32, u32),
+        origins: Vec<Origin>,
+        losses: Vec<String>,
+    ) -> Result<Self> {
+        let parts = origins
+            .into_iter()
+            .map(|origin| (origin.descriptors[0], origin.clone(), origin.shape))
+            .collect();
+        Self::new(encoder, size, parts, losses)
+    }
+
+    fn new(
+        encoder: &'a Encoder,
+        size: (u32, u32),
+        parts: Vec<(Descriptor, Origin, Shape)>,
+        mut losses: Vec<String>,
+    ) -> Result<Self> {
+        let version = encoder.version.unwrap_or_else(|| default_version(encoder, &parts));
+        check_options(encoder, version, parts.len())?;
+        let mut direction = encoder.direction;
+        let mut elements = Vec::new();
+        for (index, (descriptor, origin, shape)) in parts.into_iter().enumerate() {
+            let depth = encoder.depth.unwrap_or_else(|| fitting_depth(origin.depth));
+            let packing = if matches!(depth, 10 | 12) {
+                encoder.packing.unwrap_or(Packing::FilledA)
+            } else {
+                Packing::Packed
+            };
+            let customary =
+                Words::customary_direction(depth, packing, descriptor, encoder.byte_order);
+            let own_direction = if version >= Version::V2Hdr {
+                *direction.get_or_insert(customary)
+            } else {
+                customary
+            };
+            let descriptor = match encoder.descriptors.is_empty() {
+                true => descriptor_in(version, descriptor, own_direction == customary),
+                false => descriptor,
+            };
+            check_element(descriptor, depth, version, size)?;
+            let (groups, line_count) = descriptor.extent(size);
+            let rle = encoder.rle && depth > 1;
+            let layout = ElementLayout {
+                index,
+                descriptor,
+                words: Words::new(depth, packing, own_direction, encoder.byte_order),
+                signed: encoder.signed.unwrap_or(origin.signed) && (8..=16).contains(&depth),
+                rle,
+                groups,
+                line_count,
+                offset: 0,
+                lines: if encoder.unpadded_lines { Lines::Unpadded } else { Lines::Padded },
+                line_padding: encoder.line_padding,
+            };
+            let narrowed = format!("{}-bit values are narrowed to {depth} bits", origin.depth);
+            if depth < origin.depth && !losses.contains(&narrowed) {
+                losses.push(narrowed);
+            }
+            elements.push(Element { layout, origin, shape });
+        }
+        if encoder.rle && !elements.iter().any(|element| element.layout.rle) {
+            return Err(Error::usage("1-bit datums cannot be run-length encoded"));
+        }
+        if encoder.metadata.is_some() && version < Version::V2Hdr {
+            losses.push(format!("{version} has no place for the standards-based metadata"));
+        }
+        let header = inherit::header(encoder, version, size, &elements, &mut losses);
+        Ok(Self { encoder, header, elements, losses })
+    }
+
+    /// What an element's rows must be converted to. The new header decides, as it will for readers.
+    pub fn target(&self, element: &Element) -> Target {
+        let (layout, shape) = (&element.layout, element.shape);
+        let color = ColorSpec::of(&self.header, layout.index, shape.model, layout.depth());
+        Target {
+            model: shape.model,
+            subsampling: shape.subsampling,
+            color,
+            rendering: Rendering::default(),
+        }
+    }
+}
+
+/// The smallest depth of the standard's that holds this many bits.
+fn fitting_depth(bits: u8) -> u8 {
+    [1, 8, 10, 12, 16, 32].into_iter().find(|&depth| depth >= bits).unwrap_or(64)
+}
+
+fn default_version(encoder: &Encoder, parts: &[(Descriptor, Origin, Shape)]) -> Version {
+    let blank = Header::new();
+    let header = encoder.header.as_ref().unwrap_or(&blank);
+    let (mut needed, mut is_240m) = (header.edition(), false);
+    for (descriptor, origin, _) in parts {
+        let transfer = encoder.transfer.or(header.transfer(origin.element));
+        let colorimetric = encoder.colorimetric.or(header.colorimetric(origin.element));
+        let editions = [
+            descriptor.since(),
+            transfer.and_then(|code| code.since()),
+            colorimetric.and_then(|code| code.since()),
+        ];
+        needed = editions.into_iter().flatten().fold(needed, Version::max);
+        is_240m |= transfer.is_some_and(|code| code.0 == 5)
+            || colorimetric.is_some_and(|code| code.0 == 5);
+    }
+    match needed {
+        _ if encoder.direction.is_some() || encoder.metadata.is_some() => Version::V2Hdr,
+        // Code 5 would come to mean another system, and method B is new in V2.0.
+        Version::V1 if is_240m && encoder.packing != Some(Packing::FilledB) => Version::V1,
+        _ => needed.max(Version::V2),
+    }
+}
+
+/// The descriptor for the same components that readers of this edition will take rightly.
+///
+/// Readers of V2.0 ignore the datum direction. Where that would give them wrong pixels, a code
+/// that they refuse is better than one that they know.
+fn descriptor_in(
+    version: Version,
+    descriptor: Descriptor,
+    customary_direction: bool,
+) -> Descriptor {
+    match descriptor.0 {
+        50..=52 if !customary_direction => Descriptor(descriptor.0 + 6),
+        53 | 56 if version < Version::V2Hdr => Descriptor::RGB,
+        54 | 55 | 57 if version < Version::V2Hdr => Descriptor::RGBA,
+        58 if version < Version::V2Hdr => Descriptor::ABGR,
+        _ => descriptor,
+    }
+}
+
+fn check_options(encoder: &Encoder, version: Version, elements: usize) -> Result<()> {
+    let is_hdr = version >= Version::V2Hdr;
+    let faults = [
+        (!(1..=field::MAX_ELEMENTS).contains(&elements), "a file has 1 to 8 elements"),
+        (encoder.direction.is_some() && !is_hdr, "only V2.0HDR has a datum direction"),
+        (
+            encoder.packing == Some(Packing::FilledB) && version == Version::V1,
+            "V1.0 has no method B",
+        ),
+        (
+            encoder.unpadded_lines && (is_hdr || encoder.rle),
+            "lines of V2.0HDR and of RLE are always padded",
+        ),
+        (
+            encoder.unpadded_lines && encoder.line_padding > 0,
+            "unpadded lines cannot have line padding",
+        ),
+        (
+            !(encoder.line_padding | encoder.image_padding).is_multiple_of(4),
+            "padding must be a multiple of 4 bytes",
+        ),
+        (
+            encoder.line_padding.max(encoder.image_padding) > 1 << 24,
+            "padding must be at most 16 MiB",
+        ),
+    ];
+    faults.into_iter().find(|&(found, _)| found).map_or(Ok(()), |(_, why)| Err(Error::usage(why)))
+}
+
+fn check_element(
+    descriptor: Descriptor,
+    depth: u8,
+    version: Version,
+    size: (u32, u32),
+) -> Result<()> {
+    let code = descriptor.0;
+    Err(Error::usage(match descriptor.since() {
+        None => format!("{code} is not a descriptor"),
+        Some(since) if since > version => format!("descriptor {code} needs {since}, not {version}"),
+        _ if field::DEPTH.meaning(depth.into()).is_none() => {
+            format!("the depth must be 1, 8, 10, 12, 16, 32 or 64, not {depth}")
+        }
+        _ if !descriptor.subsampling().divides(size) => {
+            format!("descriptor {code} needs an even size, not {}x{}", size.0, size.1)
+        }
+        _ => return Ok(()),
+    }))
+}
