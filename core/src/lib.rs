@@ -2,7 +2,9 @@
 
 #[cfg(feature = "fs")]
 mod atomic_file;
+pub mod audit;
 mod color;
+pub mod edit;
 mod error;
 mod header;
 mod layout;

@@ -1,0 +1,145 @@
+//! Checks frames and reels against the standard, the FADGI guideline and a house policy.
+//!
+//! [`Checks`] looks at one frame, on any thread. [`Audit`] takes the results in order, compares
+//! each frame with the one before, and groups what was found into a [`Report`].
+//!
+//! ```
+//! use dpxkit::audit::{Audit, Checks, Profile, Severity};
+//! use dpxkit::{Header, Reader};
+//!
+//! let blank = Header::new();
+//! let reader = Reader::from_slice(blank.as_bytes())?;
+//! let checks = Checks::new(Profile::Fadgi);
+//! let mut audit = Audit::new(Profile::Fadgi);
+//! for number in [1, 2, 5] {
+//!     audit.add(Some(number), checks.frame(&format!("scan.{number}.dpx"), &reader));
+//! }
+//! let report = audit.finish();
+//! assert!(!report.passes(Severity::Error));
+//! assert!(report.to_text().contains("frame-missing"));
+//! # Ok::<(), dpxkit::Error>(())
+//! ```
+
+mod continuity;
+mod export;
+mod fadgi;
+#[cfg(feature = "archive")]
+mod hash;
+mod history;
+mod issue;
+mod pixels;
+#[cfg(feature = "archive")]
+mod policy;
+mod reel;
+mod report;
+mod smpte;
+mod structure;
+mod wav;
+
+use std::sync::Arc;
+
+pub(crate) use continuity::timecode_rate;
+#[cfg(feature = "archive")]
+pub use hash::{Manifest, image_hash};
+pub use history::History;
+pub use issue::{Issue, Severity};
+pub(crate) use issue::{fields_in_use, stated};
+#[cfg(feature = "archive")]
+pub use policy::Policy;
+pub use reel::Audit;
+pub use report::{FrameId, Group, Report, Span};
+pub(crate) use smpte::code_since;
+pub use wav::Sound;
+
+use crate::{Error, ErrorKind, Header, Reader, Source};
+use issue::Issues;
+
+/// A set of rules.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Profile {
+    /// The rules of the file's own version of the standard.
+    #[default]
+    Smpte,
+    /// Those, and the FADGI guideline for embedded metadata.
+    Fadgi,
+}
+
+impl Profile {
+    /// A stable lower-case name.
+    pub fn id(self) -> &'static str {
+        match self {
+            Self::Smpte => "smpte",
+            Self::Fadgi => "fadgi",
+        }
+    }
+}
+
+/// What to check in each frame.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Checks {
+    /// The rules.
+    pub profile: Profile,
+    /// Further rules of the caller's own.
+    #[cfg(feature = "archive")]
+    pub policy: Option<Policy>,
+}
+
+impl Checks {
+    /// The profile's rules, and no others.
+    pub fn new(profile: Profile) -> Self {
+        Self {
+            profile,
+            #[cfg(feature = "archive")]
+            policy: None,
+        }
+    }
+
+    /// Checks the header of one frame. `name` is the file's name, without its folder.
+    pub fn frame<S: Source>(&self, name: &str, reader: &Reader<S>) -> Checked {
+        let header = reader.header();
+        let mut issues = Issues::new(header);
+        structure::check(reader, &mut issues);
+        smpte::check(header, self.profile, &mut issues);
+        fadgi::check_name(header, name, self.profile, &mut issues);
+        if self.profile == Profile::Fadgi {
+            fadgi::check(reader, &mut issues);
+        }
+        #[cfg(feature = "archive")]
+        if let Some(policy) = &self.policy {
+            policy.check(header, &mut issues);
+        }
+        Checked { name: name.into(), issues: issues.found, header: Some(header.clone()) }
+    }
+}
+
+/// One frame's findings, and what an [`Audit`] needs to compare it with its neighbours.
+#[derive(Clone, Debug)]
+pub struct Checked {
+    name: Arc<str>,
+    issues: Vec<Issue>,
+    header: Option<Header>,
+}
+
+impl Checked {
+    /// Stands for a file that could not be opened.
+    pub fn unreadable(name: &str, error: &Error) -> Self {
+        Self { name: name.into(), issues: vec![unreadable("unreadable", error)], header: None }
+    }
+
+    /// What was found in this frame alone.
+    pub fn issues(&self) -> &[Issue] {
+        &self.issues
+    }
+}
+
+fn unreadable(id: &'static str, error: &Error) -> Issue {
+    let id = if error.kind() == ErrorKind::Truncated { "truncated" } else { id };
+    let issue = Issue::new(id, Severity::Error, error.message().to_owned());
+    let issue = issue.values(
+        error.found().unwrap_or("a file that cannot be read"),
+        "a whole, readable DPX file",
+    );
+    Issue { field: error.field(), ..issue }
+}

@@ -1,0 +1,113 @@
+//! What each column of a CSV is for.
+
+use super::table::Row;
+use crate::edit::names::{Target, simplified};
+use crate::edit::{hex, sheet};
+use crate::field::{self, Section};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Column {
+    /// Says which file a row is for.
+    File,
+    Value(Target),
+    Version,
+    Ignored,
+    Unnamed,
+}
+
+#[derive(Debug)]
+pub(super) struct Columns {
+    pub kinds: Vec<Column>,
+    pub from_embarc: bool,
+}
+
+/// The names of the column that says which file, the most fitting first. Where there is a "file",
+/// a "file-name" is the header's field.
+const FILE_NAMES: [&str; 5] = ["file", "filename", "filepath", "path", "name"];
+/// embARC's columns that hold several values, or none.
+const EMBARC_ONLY: [&str; 4] = ["reserved", "bordervalidity", "pixelaspectratio", "zero"];
+
+/// Whether a cell could be the name of a column.
+pub(super) fn is_name(text: &str) -> bool {
+    Target::named(text).is_some() || FILE_NAMES.contains(&simplified(text).as_str())
+}
+
+impl Columns {
+    pub fn read(heading: &Row) -> Result<Self, String> {
+        let plain: Vec<String> = heading.texts().map(simplified).collect();
+        let place = |name: &str| plain.iter().position(|other| other == name);
+        let file = FILE_NAMES.into_iter().find_map(place);
+        let from_embarc = ["filename", "filepath", "filesize", "magicnumber"]
+            .into_iter()
+            .all(|name| place(name).is_some());
+        let mut kinds = Vec::new();
+        for (index, (name, plain)) in heading.texts().zip(&plain).enumerate() {
+            let kind = match Target::named(name) {
+                _ if Some(index) == file => Column::File,
+                _ if name.is_empty() => Column::Unnamed,
+                _ if name.starts_with('#') => Column::Ignored,
+                Some(target)
+                    if is_bookkeeping(target) || (from_embarc && !embarc_edits(target)) =>
+                {
+                    Column::Ignored
+                }
+                Some(target) if kinds.contains(&Column::Value(target)) => {
+                    return Err(format!("{name:?} repeats an earlier column"));
+                }
+                Some(target) => Column::Value(target),
+                None if *plain == simplified(sheet::VERSION_COLUMN) => Column::Version,
+                None if matches!(plain.as_str(), "filepath" | "path")
+                    || (from_embarc && EMBARC_ONLY.contains(&plain.as_str())) =>
+                {
+                    Column::Ignored
+                }
+                None => {
+                    return Err(format!(
+                        "there is no field named {name:?}; to leave a column out, start its name with #"
+                    ));
+                }
+            };
+            kinds.push(kind);
+        }
+        if !kinds.iter().any(|kind| matches!(kind, Column::Value(_))) {
+            return Err("no column names a field that can be set".to_owned());
+        }
+        Ok(Self { kinds, from_embarc })
+    }
+}
+
+/// Sizes and offsets follow from an edit, so an export that was made before it has other ones.
+fn is_bookkeeping(target: Target) -> bool {
+    let follows = [
+        field::IMAGE_OFFSET,
+        field::FILE_SIZE,
+        field::GENERIC_SIZE,
+        field::INDUSTRY_SIZE,
+        field::USER_SIZE,
+        field::METADATA_OFFSET,
+        field::DATA_OFFSET,
+    ];
+    matches!(target, Target::Field(field) if follows.contains(&field.of(0)))
+}
+
+fn embarc_edits(target: Target) -> bool {
+    let Target::Field(field) = target else { return true };
+    !field.is_structural()
+        && (field.section() == Section::Film
+            || matches!(field.kind(), field::Kind::Text | field::Kind::Date))
+}
+
+/// embARC writes a byte that is not printable ASCII as `[0x0d]`, and an undefined float as `NaN`.
+pub(super) fn embarc_text(cell: &str) -> String {
+    let mut parts = cell.split("[0x");
+    let mut text = parts.next().filter(|_| cell != "NaN").unwrap_or_default().to_owned();
+    for part in parts {
+        match part.split_once(']').and_then(|(digits, rest)| Some((hex::decode(digits)?, rest))) {
+            Some((byte, rest)) if byte.len() == 1 => {
+                text.extend([char::from(byte[0])].into_iter().chain(rest.chars()))
+            }
+            _ => text.extend(["[0x", part]),
+        }
+    }
+    text
+}

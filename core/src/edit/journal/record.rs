@@ -1,0 +1,179 @@
+//! One file's edit, in a form that can be made and unmade.
+
+use std::ffi::{OsStr, OsString};
+use std::path::Path;
+
+use serde_json::{Value, json};
+use sha2::{Digest, Sha256};
+
+use crate::edit::splice::{Splice, Spliced};
+use crate::edit::{Plan, hex};
+use crate::{Error, Result, Source};
+
+/// How much of a file's start tells it from another frame.
+const CHECKED_BYTES: u64 = 4096;
+/// More than any section that can be edited, so that a damaged length asks for no more.
+const LONGEST_SPLICE: u64 = 1 << 28;
+
+/// A [`Plan`] tied to the file that it was made for.
+#[derive(Clone, Debug)]
+pub struct Record {
+    pub(super) name: OsString,
+    /// The size of the file before the edit.
+    size: u64,
+    check: String,
+    pub(super) splices: Vec<Splice>,
+    /// The device and inode, to tell when two names are one file.
+    pub(super) identity: Option<(u64, u64)>,
+}
+
+/// Which side of an edit a file is on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum State {
+    Old,
+    New,
+    /// Some sectors of an edit in place, which a power cut can leave.
+    Torn,
+}
+
+impl Record {
+    /// Makes sure that the file may be written, and notes how to know it again.
+    pub fn new(file: &crate::FileSource, plan: &Plan) -> Result<Self> {
+        let path = file.path().unwrap_or(Path::new(""));
+        let record = || {
+            Ok(Self {
+                name: path.file_name().unwrap_or_default().to_owned(),
+                size: file.size(),
+                check: checksum(file, &plan.splices)?,
+                splices: plan.splices.clone(),
+                identity: super::disk::writable_identity(path)?,
+            })
+        };
+        record().map_err(|error: Error| error.with_path(path))
+    }
+
+    /// The splices that undo the edit.
+    pub(super) fn inverse(&self) -> Vec<Splice> {
+        let mut shift = 0;
+        let invert = |splice: &Splice| {
+            let offset = splice.offset.wrapping_add_signed(shift);
+            shift += splice.new.len() as i64 - splice.old.len() as i64;
+            Splice { offset, old: splice.new.clone(), new: splice.old.clone() }
+        };
+        self.splices.iter().map(invert).collect()
+    }
+
+    pub(super) fn state_of(&self, file: &dyn Source) -> Result<State> {
+        let inverse = self.inverse();
+        let holds = |splices: &[Splice], byte_fits: fn(&Splice, usize, u8) -> bool| {
+            for splice in splices {
+                let mut bytes = vec![0; splice.old.len()];
+                file.read_at(splice.offset, &mut bytes)?;
+                if !bytes.iter().enumerate().all(|(at, &byte)| byte_fits(splice, at, byte)) {
+                    return Ok(false);
+                }
+            }
+            Result::<_>::Ok(true)
+        };
+        let is_before = |splice: &Splice, at: usize, byte| splice.old[at] == byte;
+        if file.size() == self.size
+            && holds(&self.splices, is_before)?
+            && checksum(file, &self.splices)? == self.check
+        {
+            return Ok(State::Old);
+        }
+        let grown =
+            |size: u64, splice: &Splice| size + splice.new.len() as u64 - splice.old.len() as u64;
+        if file.size() == self.splices.iter().fold(self.size, grown)
+            && checksum(&Spliced { source: file, splices: &inverse }, &self.splices)? == self.check
+        {
+            if holds(&inverse, is_before)? {
+                return Ok(State::New);
+            }
+            let is_either =
+                |splice: &Splice, at: usize, byte| splice.old[at] == byte || splice.new[at] == byte;
+            if super::disk::fits_in_place(&inverse) && holds(&inverse, is_either)? {
+                return Ok(State::Torn);
+            }
+        }
+        Err(Error::invalid(
+            "left alone: it is not the file that the journal describes, or something else has changed it",
+        ))
+    }
+
+    pub(super) fn to_line(&self) -> String {
+        // Trailing zeros are most of a text field and of new room, so the length stands for them.
+        let short = |bytes: &[u8]| {
+            hex::encode(
+                &bytes[..bytes.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1)],
+            )
+        };
+        let splices = self.splices.iter().map(|Splice { offset, old, new }| {
+            json!([offset, old.len(), short(old), new.len(), short(new)])
+        });
+        let name = self
+            .name
+            .to_str()
+            .map_or_else(|| json!(self.name.as_encoded_bytes()), |name| json!(name));
+        let splices: Value = splices.collect();
+        format!(
+            "{{\"file\":{name},\"size\":{},\"check\":\"{}\",\"splices\":{splices}}}\n",
+            self.size, self.check
+        )
+    }
+
+    /// `None` unless the line names a file of the folder, and splices that lie in order within it.
+    pub(super) fn from_line(line: &[u8]) -> Option<Self> {
+        let record: Value = serde_json::from_slice(line).ok()?;
+        let name =
+            file_name(&record["file"]).filter(|name| Path::new(name).file_name() == Some(name))?;
+        let size = record["size"].as_u64().filter(|&size| size < 1 << 60)?;
+        let (mut splices, mut end, mut total) = (Vec::new(), 0, 0);
+        for splice in record["splices"].as_array()? {
+            let mut bytes = |at: usize| {
+                let len = splice[at].as_u64().filter(|&len| len <= 2 * LONGEST_SPLICE - total)?;
+                total += len;
+                let mut bytes = hex::decode(splice[at + 1].as_str()?)?;
+                bytes.resize(len as usize, 0);
+                Some(bytes)
+            };
+            let splice = Splice {
+                offset: splice[0].as_u64().filter(|&offset| offset >= end)?,
+                old: bytes(1)?,
+                new: bytes(3)?,
+            };
+            end = splice.offset.checked_add(splice.old.len() as u64).filter(|&end| end <= size)?;
+            splices.push(splice);
+        }
+        Some(Self {
+            name,
+            size,
+            check: record["check"].as_str()?.to_owned(),
+            splices,
+            identity: None,
+        })
+    }
+}
+
+fn file_name(value: &Value) -> Option<OsString> {
+    #[cfg(unix)]
+    if let Some(bytes) = value.as_array() {
+        let bytes = bytes.iter().map(|byte| u8::try_from(byte.as_u64()?).ok());
+        return bytes.collect::<Option<_>>().map(std::os::unix::ffi::OsStringExt::from_vec);
+    }
+    value.as_str().map(OsStr::new).map(OsStr::to_owned)
+}
+
+/// Covers the start of the old file and the splices, so that it fails both for another file and
+/// for a damaged record.
+fn checksum(old_file: &dyn Source, splices: &[Splice]) -> Result<String> {
+    let mut start = vec![0; old_file.size().min(CHECKED_BYTES) as usize];
+    old_file.read_at(0, &mut start)?;
+    let mut hash = Sha256::new_with_prefix(start);
+    for splice in splices {
+        hash.update(splice.offset.to_be_bytes());
+        hash.update(&splice.old);
+        hash.update(&splice.new);
+    }
+    Ok(hex::encode(&hash.finalize()[..8]))
+}

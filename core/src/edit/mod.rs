@@ -1,0 +1,55 @@
+//! Changes metadata without touching anything else.
+//!
+//! An [`Edit`] says what should be set. For each file it makes a [`Plan`]: the exact bytes that
+//! change, checked not to alter how the pixels are read. A plan is applied in memory, or, with the
+//! `archive` feature, to the file itself through a `Journal` that can undo it.
+//!
+//! ```
+//! use dpxkit::edit::{Edit, Place};
+//! use dpxkit::{Header, Reader, field};
+//!
+//! let file = Header::new().as_bytes().to_vec();
+//! let mut edit = Edit::default();
+//! edit.set("creator", "US, NARA")?;
+//! edit.set_per_frame("file-name", "{name}")?;
+//! let plan = edit.plan(&Reader::from_slice(&file)?, &Place::alone("scan.0001.dpx"))?;
+//! assert_eq!(plan.changes()[0].new, "\"scan.0001.dpx\"");
+//!
+//! let edited = plan.apply(&file)?;
+//! assert_eq!(Header::parse(&edited)?.text(field::CREATOR).unwrap(), "US, NARA");
+//! assert_eq!(edited[260..], file[260..]);
+//! # Ok::<(), dpxkit::Error>(())
+//! ```
+
+pub(crate) mod cell;
+mod date;
+mod draft;
+mod fix;
+#[cfg(feature = "archive")]
+pub(crate) mod hex;
+#[cfg(feature = "archive")]
+mod import;
+#[cfg(feature = "archive")]
+mod journal;
+mod names;
+mod plan;
+mod request;
+mod sections;
+mod sheet;
+mod splice;
+mod value;
+
+pub(crate) use date::has_named_zone;
+pub use date::{DateOrder, DateStyle};
+pub use fix::fix;
+#[cfg(feature = "archive")]
+pub use import::{Import, decode_text};
+#[cfg(feature = "archive")]
+pub use journal::{Entry, Journal, Record};
+#[cfg(feature = "archive")]
+pub(crate) use names::{Target, simplified};
+pub use plan::{Change, Plan};
+pub use request::{Edit, Options, Place};
+pub use sheet::Sheet;
+pub use splice::Splice;
+pub(crate) use value::KEY_CODE_FIELDS;

@@ -1,0 +1,55 @@
+//! What an edit would do to one file.
+
+use super::splice::{Splice, Spliced};
+use crate::{Result, Source, memory};
+
+/// One thing that changes, for people. Its texts may quote the file: see
+/// [`Printable`](crate::Printable).
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Change {
+    /// The field or the section.
+    pub name: String,
+    /// What it holds.
+    pub old: String,
+    /// What it will hold.
+    pub new: String,
+}
+
+/// The exact bytes that an edit changes in one file. Nothing has been written yet.
+#[derive(Clone, Debug, Default)]
+pub struct Plan {
+    pub(super) splices: Vec<Splice>,
+    pub(super) changes: Vec<Change>,
+    pub(super) warnings: Vec<String>,
+}
+
+impl Plan {
+    /// Whether the file is already as it should be.
+    pub fn is_empty(&self) -> bool {
+        self.splices.is_empty()
+    }
+
+    /// What changes.
+    pub fn changes(&self) -> &[Change] {
+        &self.changes
+    }
+
+    /// What was forced, or left as it is for want of one right answer.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The changed byte ranges, in order. All other bytes stay, and keep their order.
+    pub fn splices(&self) -> &[Splice] {
+        &self.splices
+    }
+
+    /// The edited file, from the file that the plan was made for.
+    pub fn apply(&self, file: &impl Source) -> Result<Vec<u8>> {
+        let edited = Spliced { source: file, splices: &self.splices };
+        let mut bytes = memory::zeroed(usize::try_from(edited.size()).unwrap_or(usize::MAX))?;
+        edited.read_at(0, &mut bytes)?;
+        Ok(bytes)
+    }
+}

@@ -1,0 +1,216 @@
+//! Changes to the user data and to the standards-based metadata.
+
+use std::ops::Range;
+
+use super::draft::{Draft, is_filler};
+use super::plan::Change;
+use super::splice::Splice;
+use crate::audit::History;
+use crate::{Error, Header, Metadata, Result, Source, UserData, Version, field};
+
+/// What is to become of the user data.
+#[derive(Clone, Debug, Default)]
+pub(super) struct UserEdit {
+    pub id: Option<String>,
+    /// Empty data removes the section.
+    pub data: Option<Vec<u8>>,
+    pub more_history: Option<History>,
+}
+
+pub(super) fn valid_history(text: &str) -> Result<History> {
+    let history = History::parse(text);
+    match history.problems().first() {
+        None => Ok(history),
+        Some(problem) => Err(Error::usage(format!("history: {problem}"))),
+    }
+}
+
+fn is_history(section: &UserData) -> bool {
+    section.id().is_some_and(|id| History::is_user_id(&id))
+}
+
+fn describe(section: Option<&UserData>) -> String {
+    match section {
+        None => "none".to_owned(),
+        Some(section) if is_history(section) => {
+            format!(
+                "\"{}\"",
+                History::stored_text(section.data()).lines().collect::<Vec<_>>().join(" / ")
+            )
+        }
+        Some(section) => format!(
+            "{} bytes labelled \"{}\"",
+            section.data().len(),
+            section.id().unwrap_or_default()
+        ),
+    }
+}
+
+impl UserEdit {
+    pub fn is_empty(&self) -> bool {
+        self.id.is_none() && self.data.is_none() && self.more_history.is_none()
+    }
+
+    /// The section that the file should have.
+    fn wanted(&self, present: Option<&UserData>) -> Result<Option<UserData>> {
+        let removes = self.data.as_ref().is_some_and(Vec::is_empty);
+        let id = self.id.clone().or_else(|| present?.id()).unwrap_or_default();
+        let kept = present.filter(|&section| is_history(section) || !History::is_user_id(&id));
+        let data = self.data.as_deref().or(kept.map(UserData::data)).unwrap_or_default();
+        if !History::is_user_id(&id) {
+            return match () {
+                () if removes => Ok(None),
+                () if id.is_empty() => {
+                    Err(Error::usage("user data needs a label: set user-id too"))
+                }
+                () => UserData::new(&id, data).map(Some),
+            };
+        }
+        let mut text = History::stored_text(data);
+        if self.data.is_some() && !removes {
+            text = valid_history(&text)?.to_string();
+        }
+        // Lines that are there already are not added again, so that an edit can be repeated.
+        if let Some(more) =
+            self.more_history.as_ref().filter(|more| !History::parse(&text).ends_with(more))
+        {
+            if !text.is_empty() && !text.ends_with(['\r', '\n']) {
+                text += "\r\n";
+            }
+            text += &more.to_string();
+        }
+        match present
+            .filter(|&section| is_history(section) && History::stored_text(section.data()) == text)
+        {
+            Some(same) => Ok(Some(same.clone())),
+            None if text.is_empty() => Ok(None),
+            None => UserData::new(History::USER_ID, text.as_bytes()).map(Some),
+        }
+    }
+}
+
+impl<S: Source> Draft<'_, S> {
+    /// The bytes that are user data, or that may be: with an undefined length, all before the next section.
+    pub fn user_section(&mut self) -> Result<Range<usize>> {
+        let layout = self.reader.layout()?;
+        let next = self.metadata.as_ref().map_or(usize::MAX, |range| range.start as usize);
+        let undefined = self.header.integer(field::USER_SIZE).is_none();
+        let bytes = self.load()?;
+        let gap = bytes.get(Header::SIZE..next.min(bytes.len())).unwrap_or_default();
+        let len = match layout.user_data_range() {
+            Some(range) => (range.end - range.start) as usize,
+            None if undefined => {
+                gap.iter().rposition(|byte| !is_filler(byte)).map_or(0, |last| last + 1)
+            }
+            None => 0,
+        };
+        Ok(Header::SIZE..Header::SIZE + len)
+    }
+
+    pub fn edit_user_data(&mut self, edit: &UserEdit, may_replace: bool) -> Result<()> {
+        let section = self.user_section()?;
+        let bytes = self.load()?.get(section.clone()).unwrap_or_default();
+        let present = (!bytes.iter().all(is_filler)).then(|| UserData::from_bytes(bytes.to_vec()));
+        let wanted = edit.wanted(present.as_ref())?;
+        if wanted == present {
+            return Ok(());
+        }
+        let about_history = edit.id.as_deref().is_some_and(History::is_user_id)
+            || wanted.as_ref().is_some_and(is_history);
+        if !may_replace
+            && present.as_ref().is_some_and(|present| !(is_history(present) && about_history))
+        {
+            let present = describe(present.as_ref());
+            return Err(Error::usage(format!(
+                "the file has other user data ({present}), which is replaced only on request"
+            )));
+        }
+        self.extend_header()?;
+        let bytes = wanted.as_ref().map(UserData::as_bytes).unwrap_or_default();
+        self.replace_section(section, bytes)?;
+        self.header.put(field::USER_SIZE, bytes.len() as u32);
+        let name = if about_history { "history" } else { "user-data" }.to_owned();
+        self.plan.changes.push(Change {
+            name,
+            old: describe(present.as_ref()),
+            new: describe(wanted.as_ref()),
+        });
+        Ok(())
+    }
+
+    /// Sets the XMP packet; an empty one removes it. It runs after any change to the user data.
+    pub fn edit_xmp(&mut self, packet: &str) -> Result<()> {
+        if self.header.edition() < Version::V2Hdr {
+            return Err(Error::usage(format!(
+                "XMP needs a V2.0HDR file, and this is {}",
+                self.header.edition()
+            )));
+        }
+        let present = self.reader.metadata()?;
+        let wanted =
+            (!packet.is_empty()).then(|| Metadata::new(Metadata::XMP, packet)).transpose()?;
+        if present == wanted {
+            return Ok(());
+        }
+        if let Some(other) = present.as_ref().filter(|present| present.xmp().is_none()) {
+            self.refuse_unless_forced(format!(
+                "XMP would replace the file's {:?} metadata",
+                other.format()
+            ))?;
+        }
+        let describe = |section: &Option<Metadata>| {
+            section.as_ref().map_or("none".to_owned(), |section| {
+                format!("{} bytes of {}", section.data().len(), section.format())
+            })
+        };
+        self.plan.changes.push(Change {
+            name: "xmp".to_owned(),
+            old: describe(&present),
+            new: describe(&wanted),
+        });
+        let bytes =
+            wanted.map(|section| section.to_bytes(self.header.byte_order())).unwrap_or_default();
+        self.extend_header()?;
+        let head_len = self.load()?.len() as u64;
+        let start = match self.metadata.take() {
+            Some(range) if range.end <= head_len => {
+                self.replace_section(range.start as usize..range.end as usize, &bytes)?;
+                range.start
+            }
+            Some(range) if self.replace_after_image(&bytes)? => range.start,
+            _ => {
+                let user_size = self.header.integer(field::USER_SIZE);
+                let user_end =
+                    user_size.map_or(self.user_section()?.end, |size| Header::SIZE + size as usize);
+                let at = user_end.min(head_len as usize);
+                let aligned = [&[0; 3][..at.next_multiple_of(4) - at], &bytes].concat();
+                self.replace_section(at..at, &aligned)?;
+                at.next_multiple_of(4) as u64
+            }
+        };
+        self.metadata = (!bytes.is_empty()).then(|| start..start + bytes.len() as u64);
+        Ok(())
+    }
+
+    /// Rewrites metadata that follows image data. Where the new does not fit, the old is only
+    /// blanked, and the answer is `false`.
+    fn replace_after_image(&mut self, bytes: &[u8]) -> Result<bool> {
+        let layout = self.reader.check()?;
+        let Some(range) = layout.metadata_range() else { return Ok(false) };
+        for element in layout.elements() {
+            let data = self.reader.data_range(element.index())?;
+            if data.start < range.end && range.start < data.end {
+                return Err(Error::invalid("the metadata section overlaps the image data"));
+            }
+        }
+        let is_last = range.end == self.reader.source().size();
+        let old = self.read(range.clone())?;
+        let fits = is_last || bytes.len() <= old.len();
+        let mut new = if fits { bytes.to_vec() } else { Vec::new() };
+        if !is_last {
+            new.resize(old.len(), 0);
+        }
+        self.tail = Some(Splice { offset: range.start, old, new });
+        Ok(fits)
+    }
+}
