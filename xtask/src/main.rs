@@ -2,6 +2,7 @@
 
 mod cli;
 mod engine;
+mod ofx;
 mod packages;
 mod part;
 mod paths;
@@ -16,7 +17,7 @@ use anyhow::{Result, bail};
 use part::{Part, Task};
 
 /// Every part, in the order in which a task visits them.
-const PARTS: &[Part] = &[engine::PART, cli::PART];
+const PARTS: &[Part] = &[engine::PART, cli::PART, ofx::PART];
 
 const USAGE: &str = "\
 Usage: cargo xtask TASK
@@ -24,7 +25,8 @@ Usage: cargo xtask TASK
   test  [PART...]  install what the tests need, then run them
   lint  [PART...]  check formatting and run the linters
   bench [PART...]  measure beside other software
-  dist  [PART...]  build everything that ships into target/dist";
+  dist  [PART...]  build everything that ships into target/dist
+  install-ofx [DIR] build the OpenFX reader and put it where hosts look";
 
 fn main() -> ExitCode {
     let arguments: Vec<OsString> = std::env::args_os().skip(1).collect();
@@ -37,6 +39,7 @@ fn main() -> ExitCode {
         Some("lint") => run(Task::Lint, rest),
         Some("bench") => run(Task::Bench, rest),
         Some("dist") => run(Task::Dist, rest),
+        Some("install-ofx") => ofx::install(rest),
         Some("help" | "--help" | "-h") => {
             println!("{}", usage());
             Ok(())

@@ -1,0 +1,77 @@
+// Storage for parameter values, which HostSupport leaves to the application.
+#pragma once
+
+#include <cmath>
+
+#include "ofxhParam.h"
+#include "options.h"
+
+namespace Param = OFX::Host::Param;
+
+template <class Base>
+class Integer : public Base {
+ public:
+  Integer(Param::Descriptor &descriptor, Param::SetInstance *set)
+      : Base(descriptor, set), value(descriptor.getProperties().getIntProperty(kOfxParamPropDefault)) {}
+  OfxStatus get(int &out) override { return out = value, kOfxStatOK; }
+  OfxStatus get(OfxTime, int &out) override { return get(out); }
+  OfxStatus set(int in) override { return value = in, kOfxStatOK; }
+  OfxStatus set(OfxTime, int in) override { return set(in); }
+
+ private:
+  int value;
+};
+
+class Text : public Param::StringInstance {
+ public:
+  Text(Param::Descriptor &descriptor, Param::SetInstance *set)
+      : StringInstance(descriptor, set),
+        value(descriptor.getProperties().getStringProperty(kOfxParamPropDefault)) {}
+  OfxStatus get(std::string &out) override { return get(0, out); }
+  OfxStatus get(OfxTime time, std::string &out) override {
+    out = value;
+    const size_t first = out.find('#');
+    // Natron never shows a reader its pattern, only the path for a time.
+    if (traits.number("expands", 0) && getName() == "filename" && first != std::string::npos) {
+      const size_t width = out.find_last_of('#') + 1 - first;
+      std::string number = std::to_string(std::lround(time));
+      if (number.size() < width) number.insert(0, width - number.size(), '0');
+      out.replace(first, width, number);
+    }
+    return kOfxStatOK;
+  }
+  OfxStatus set(const char *in) override { return value = in, kOfxStatOK; }
+  OfxStatus set(OfxTime, const char *in) override { return set(in); }
+
+ private:
+  std::string value;
+};
+
+inline Param::Instance *makeParam(Param::Descriptor &descriptor, Param::SetInstance *set) {
+  const std::string &type = descriptor.getType();
+  if (type == kOfxParamTypeInteger) return new Integer<Param::IntegerInstance>(descriptor, set);
+  if (type == kOfxParamTypeChoice) return new Integer<Param::ChoiceInstance>(descriptor, set);
+  if (type == kOfxParamTypeString) return new Text(descriptor, set);
+  if (type == kOfxParamTypePushButton) return new Param::PushbuttonInstance(descriptor, set);
+  if (type == kOfxParamTypePage) return new Param::PageInstance(descriptor, set);
+  return nullptr;
+}
+
+// A choice is given by its label, or by its index as a saved project would.
+inline void assign(Param::Instance *param, const std::string &value) {
+  if (auto *text = dynamic_cast<Text *>(param)) text->set(value.c_str());
+  if (auto *integer = dynamic_cast<Param::IntegerInstance *>(param)) integer->set(std::stoi(value));
+  if (auto *choice = dynamic_cast<Param::ChoiceInstance *>(param)) {
+    const int index = param->getProperties().findStringPropValueIndex(kOfxParamPropChoiceOption, value);
+    choice->set(index >= 0 ? index : std::stoi(value));
+  }
+}
+
+inline std::string valueOf(Param::Instance *param) {
+  std::string text;
+  int number = 0;
+  if (auto *string = dynamic_cast<Text *>(param)) return string->get(text), text;
+  if (auto *integer = dynamic_cast<Param::IntegerInstance *>(param)) integer->get(number);
+  if (auto *choice = dynamic_cast<Param::ChoiceInstance *>(param)) choice->get(number);
+  return std::to_string(number);
+}

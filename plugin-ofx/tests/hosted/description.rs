@@ -1,0 +1,165 @@
+//! What the plugin says of itself and of its clip.
+
+use crate::fixture::{Dpx, at, rgb};
+
+/// What saved projects rely on: each control's name, type, default, and options in order.
+/// Controls may be added, and options appended. Nothing else here may ever change.
+const SAVED: &[(&str, &str, &str, &str)] = &[
+    ("filename", "String", "", ""),
+    ("firstFrame", "Integer", "-1", ""),
+    ("before", "Choice", "0", "Hold|Loop|Bounce|Black|Error"),
+    ("lastFrame", "Integer", "-1", ""),
+    ("after", "Choice", "0", "Hold|Loop|Bounce|Black|Error"),
+    ("onMissingFrame", "Choice", "3", "Hold previous|Load next|Load nearest|Error|Black"),
+    ("frameMode", "Choice", "1", "Starting Time|Time Offset"),
+    ("startingTime", "Integer", "0", ""),
+    ("timeOffset", "Integer", "0", ""),
+    (
+        "element",
+        "Choice",
+        "0",
+        "All|Element 1|Element 2|Element 3|Element 4|Element 5|Element 6|Element 7|Element 8",
+    ),
+    (
+        "orientation",
+        "Choice",
+        "0",
+        "From header|As stored|Flip left to right|Flip top to bottom|Rotate 180|Transpose|\
+         Rotate 90 clockwise|Rotate 90 anticlockwise|Transverse",
+    ),
+    ("fit", "Choice", "0", "Fit|Fill|Stretch|Centre"),
+    ("filter", "Choice", "0", "Smooth|Nearest"),
+    ("colour", "Choice", "0", "Code values|Linear light"),
+    (
+        "transfer",
+        "Choice",
+        "0",
+        "From header|Log (Cineon)|ADX|Linear|sRGB|BT.709 camera|Gamma 2.2|Gamma 2.4|Gamma 2.6|PQ|HLG",
+    ),
+    ("blackPoint", "Integer", "-1", ""),
+    ("whitePoint", "Integer", "-1", ""),
+    ("reloadCount", "Integer", "0", ""),
+];
+
+#[test]
+fn saved_projects_keep_their_meaning() {
+    for context in ["Reader", "Generator", "General", "Filter"] {
+        let reply = host!("context={context}").ask(&["describe"]);
+        assert!(reply.one("version").starts_with("1 "));
+        let property = |name: &str, property: &str| {
+            reply.all(&format!("{name}.OfxParamProp{property}")).concat()
+        };
+        let mut saved = reply.all("param");
+        saved.retain(|name| property(name, "Persistant") == "1");
+        assert_eq!(saved, SAVED.iter().map(|control| control.0).collect::<Vec<_>>());
+        for &(name, kind, default, options) in SAVED {
+            assert_eq!(property(name, "Type"), format!("OfxParamType{kind}"));
+            assert_eq!(property(name, "ScriptName"), name);
+            assert_eq!(
+                (&*property(name, "Default"), &*property(name, "ChoiceOption")),
+                (default, options)
+            );
+        }
+    }
+}
+
+#[test]
+fn the_manual_lists_every_control_and_option() {
+    let manual = include_str!("../../../docs/openfx.md");
+    for (name, _, _, options) in SAVED {
+        let row = manual
+            .lines()
+            .find(|line| line.starts_with("| `") && line.contains(&format!("`{name}`")));
+        let row = row.unwrap_or_else(|| panic!("no row for {name}"));
+        for option in options.split('|').filter(|option| !option.starts_with("Element")) {
+            assert!(row.contains(option), "{option} in {row}");
+        }
+    }
+}
+
+#[test]
+fn what_hosts_need_to_hear() {
+    let reply = host!("context=Reader extensions=1").ask(&["describe"]);
+    for (property, expected) in [
+        ("effect.TuttleOfxImageEffectPropSupportedExtensions", "dpx"),
+        ("effect.TuttleOfxImageEffectPropEvaluation", "10"),
+        ("effect.OfxImageEffectPluginRenderThreadSafety", "OfxImageEffectRenderFullySafe"),
+        ("effect.OfxImageEffectPropColourManagementStyle", "OfxImageEffectColourManagementFull"),
+        (
+            "effect.OfxImageEffectPropColourManagementAvailableConfigs",
+            "ofx-native-v1.5_aces-v1.3_ocio-v2.3",
+        ),
+        ("Source.OfxImageClipPropOptional", "1"),
+        ("filename.OfxParamPropStringMode", "OfxParamStringIsFilePath"),
+        ("filename.OfxParamPropStringFilePathExists", "1"),
+        ("summary.OfxParamPropEnabled", "0"),
+        ("timeOffset.OfxParamPropDisplayMax", "100000"),
+    ] {
+        assert_eq!(reply.one(property), expected, "{property}");
+    }
+    let mut shown = reply.all("param");
+    shown.retain(|name| !["reloadCount", "Controls"].contains(name));
+    assert_eq!(reply.one("Controls.OfxParamPropPageChild"), shown.join("|"));
+}
+
+fn anamorphic() -> Dpx {
+    let rate = (24000_f32 / 1001.0).to_bits();
+    Dpx::rgb(12, 8, 1).with_words(at::ASPECT, [4, 3]).with_words(at::FILM_RATE, [rate])
+}
+
+#[test]
+fn the_clip_takes_after_the_first_readable_file() {
+    let mut host = host!("context=Filter depths=Byte,Short,Float");
+    host.write("a.1.dpx", &anamorphic().cut_to(100));
+    host.write("a.2.dpx", &anamorphic());
+    let clip = host.choose("").ask(&["preferences"]);
+    assert_eq!(
+        (clip.one("depth"), clip.one("components")),
+        ("OfxBitDepthFloat", "OfxImageComponentRGBA")
+    );
+    assert_eq!(
+        (clip.one("alpha"), clip.one("varying"), clip.one("format")),
+        ("OfxImageOpaque", "1", "12 8")
+    );
+    assert!((clip.number("rate") - 24000.0 / 1001.0).abs() < 1e-9);
+    assert!((clip.number("aspect") - 4.0 / 3.0).abs() < 1e-9);
+    for time in ["1", "2"] {
+        assert_eq!(host.ask(&["region", time]).one("region"), "0 0 16 8");
+    }
+    host.render("times=2").assert_is([12, 8], |x, y| rgb(1, x, y));
+}
+
+#[test]
+fn rounding_adds_no_column() {
+    let mut host = host!("");
+    for width in 1..40 {
+        let frame = host.show(&Dpx::rgb(width, 1, 1).with_words(at::ASPECT, [11, 10])).render("");
+        assert_eq!(frame.size, [width, 1]);
+    }
+}
+
+#[test]
+fn a_host_that_keeps_its_rate_and_aspect_still_gets_every_pixel() {
+    let mut host = host!("setsRate=0 setsAspect=0 projectAspect=2");
+    let clip = host.show(&anamorphic()).ask(&["preferences"]);
+    assert_eq!((clip.number("rate"), clip.number("aspect")), (50.0, 2.0));
+    host.render("").assert_is([12, 8], |x, y| rgb(1, x, y));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn only_the_entry_points_are_exported() {
+    let (Some(plugins), Some(nm)) = (crate::session::plugins(), dpxkit_tests::peers::program("nm"))
+    else {
+        return;
+    };
+    let architecture = format!("Linux-{}", std::env::consts::ARCH.replace('_', "-"));
+    let library =
+        plugins.join("DpxReader.ofx.bundle/Contents").join(architecture).join("DpxReader.ofx");
+    let symbols = std::process::Command::new(nm)
+        .args(["-Dj", "--defined-only"])
+        .arg(library)
+        .output()
+        .unwrap();
+    assert_eq!(String::from_utf8(symbols.stdout).unwrap(), "OfxGetNumberOfPlugins\nOfxGetPlugin\n");
+}
