@@ -3,6 +3,7 @@
 #[cfg(feature = "fs")]
 mod atomic_file;
 pub mod audit;
+mod chart;
 mod color;
 pub mod edit;
 mod error;
@@ -12,12 +13,14 @@ pub mod memory;
 mod packing;
 mod pixels;
 mod reader;
+mod scopes;
 pub mod sequence;
 mod source;
 mod writer;
 
 #[cfg(feature = "fs")]
 pub use atomic_file::AtomicFile;
+pub use chart::test_chart;
 pub use color::{ColorModel, ColorSpec, Curve, Look, Matrix, Primaries, SignalRange};
 pub use error::{Error, ErrorKind, Printable, Result};
 pub use header::{
@@ -30,6 +33,7 @@ pub use layout::{
 };
 pub use pixels::{Frame, PixelFormat, Plane, PlaneMut, Sample};
 pub use reader::{Datum, Decode, Limits, Picture, ReadOptions, Reader, Word};
+pub use scopes::{Scope, Scopes};
 #[cfg(feature = "fs")]
 pub use source::FileSource;
 pub use source::{Source, StreamSource};

@@ -114,7 +114,7 @@ impl ElementLayout {
     }
 
     /// The size of the element as [`Reader::dump`](crate::Reader::dump) gives it.
-    pub(crate) fn dump_len(&self) -> u64 {
+    pub fn dump_len(&self) -> u64 {
         let datum_len = u64::from(self.depth() / 8).max(2);
         (self.datums_per_line() * datum_len).saturating_mul(self.line_count.into())
     }

@@ -4,6 +4,7 @@ mod arrangement;
 mod datums;
 mod decode;
 mod element_lines;
+mod extent;
 mod options;
 mod picture;
 mod request;
