@@ -36,6 +36,11 @@ impl Jobs {
         self.jobs.or_else(|| thread::available_parallelism().ok()).map_or(1, NonZero::get)
     }
 
+    /// For work that mostly waits for the disk to sync, which it does for many files at once.
+    pub fn waiting_on_disk(self) -> Jobs {
+        Jobs { jobs: self.jobs.or(NonZero::new(self.count().max(16))) }
+    }
+
     /// Runs `work` on every item under a progress bar labelled `verb`, and hands each result to
     /// `collect`, in the items' order, on the calling thread.
     ///

@@ -1,5 +1,6 @@
 //! The commands. Each module has its `Args` and a `run`.
 
+mod archive;
 mod completions;
 mod manual;
 
@@ -7,6 +8,14 @@ use crate::outcome::Outcome;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
+    Check(archive::check::Args),
+    Set(archive::set::Args),
+    Fix(archive::fix::Args),
+    Undo(archive::undo::Args),
+    Hash(archive::hash::Args),
+    History(archive::history::Args),
+    Extract(archive::extract::Args),
+    Fields(archive::fields::Args),
     Completions(completions::Args),
     Manual(manual::Args),
 }
@@ -14,6 +23,14 @@ pub enum Command {
 impl Command {
     pub fn run(self) -> Outcome {
         match self {
+            Command::Check(args) => archive::check::run(&args),
+            Command::Set(args) => archive::set::run(&args),
+            Command::Fix(args) => archive::fix::run(&args),
+            Command::Undo(args) => archive::undo::run(&args),
+            Command::Hash(args) => archive::hash::run(&args),
+            Command::History(args) => archive::history::run(&args),
+            Command::Extract(args) => archive::extract::run(&args),
+            Command::Fields(args) => archive::fields::run(&args),
             Command::Completions(args) => completions::run(&args),
             Command::Manual(args) => manual::run(&args),
         }

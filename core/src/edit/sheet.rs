@@ -16,12 +16,14 @@ pub struct Sheet {
 }
 
 impl Sheet {
-    /// A sheet with the fields of this header's version, for as many elements as it has.
-    pub fn like(header: &Header) -> Self {
-        let elements = header.integer(field::ELEMENT_COUNT).unwrap_or(1).clamp(1, 8) as usize;
+    /// A sheet with the fields that any of these headers' versions and elements have.
+    pub fn covering(headers: &[Header]) -> Self {
+        let counts = headers.iter().filter_map(|header| header.integer(field::ELEMENT_COUNT));
+        let elements = counts.fold(1, u32::max) as usize;
+        let version = headers.iter().map(Header::edition).fold(Version::V2, Version::max);
         let wanted = |field: &Field| {
             field.kind() != Kind::Reserved
-                && field.since() <= header.edition().max(Version::V2)
+                && field.since() <= version
                 && field.element().is_none_or(|index| index < elements)
         };
         Self { columns: Field::all().filter(wanted).collect() }
