@@ -1,13 +1,12 @@
 //! The `dpx` command.
 
-// Until every command has landed.
-#![allow(dead_code)]
-
 mod commands;
 mod outcome;
 mod parallel;
 mod paths;
+mod reading;
 mod terminal;
+mod values;
 
 use std::process::ExitCode;
 

@@ -8,6 +8,8 @@ mod color;
 pub mod edit;
 mod error;
 mod header;
+#[cfg(feature = "json")]
+mod json;
 mod layout;
 pub mod memory;
 mod packing;

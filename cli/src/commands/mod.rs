@@ -1,13 +1,20 @@
 //! The commands. Each module has its `Args` and a `run`.
 
 mod archive;
+mod chart;
 mod completions;
+mod convert;
+mod dump;
+mod info;
 mod manual;
 
 use crate::outcome::Outcome;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
+    Info(info::Args),
+    Dump(dump::Args),
+    Convert(Box<convert::Args>),
     Check(archive::check::Args),
     Set(archive::set::Args),
     Fix(archive::fix::Args),
@@ -16,6 +23,7 @@ pub enum Command {
     History(archive::history::Args),
     Extract(archive::extract::Args),
     Fields(archive::fields::Args),
+    Chart(chart::Args),
     Completions(completions::Args),
     Manual(manual::Args),
 }
@@ -23,6 +31,9 @@ pub enum Command {
 impl Command {
     pub fn run(self) -> Outcome {
         match self {
+            Command::Info(args) => info::run(&args),
+            Command::Dump(args) => dump::run(&args),
+            Command::Convert(args) => convert::run(&args),
             Command::Check(args) => archive::check::run(&args),
             Command::Set(args) => archive::set::run(&args),
             Command::Fix(args) => archive::fix::run(&args),
@@ -31,6 +42,7 @@ impl Command {
             Command::History(args) => archive::history::run(&args),
             Command::Extract(args) => archive::extract::run(&args),
             Command::Fields(args) => archive::fields::run(&args),
+            Command::Chart(args) => chart::run(&args),
             Command::Completions(args) => completions::run(&args),
             Command::Manual(args) => manual::run(&args),
         }

@@ -6,6 +6,7 @@
 mod adx;
 mod curve;
 mod matrix;
+mod names;
 mod primaries;
 mod render;
 mod spec;

@@ -1,0 +1,189 @@
+//! Which file becomes which. Whatever can be refused is refused here, before anything is written.
+
+use std::collections::HashSet;
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail};
+use dpxkit::sequence::{self, Frame, Pattern, Sequence};
+
+use super::args::Args;
+use super::format::Format;
+use crate::outcome::usage;
+use crate::{paths, terminal};
+
+pub struct Task {
+    pub input: PathBuf,
+    pub output: PathBuf,
+}
+
+pub struct Plan {
+    pub format: Format,
+    pub tasks: Vec<Task>,
+    /// Frames left out because their output exists.
+    pub skipped: usize,
+}
+
+enum Destination<'a> {
+    File(&'a Path),
+    Pattern(Pattern),
+    Folder(&'a Path),
+}
+
+impl Destination<'_> {
+    fn of(path: &Path) -> Destination<'_> {
+        if path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator) {
+            return Destination::Folder(path);
+        }
+        Pattern::parse(path).map_or(Destination::File(path), Destination::Pattern)
+    }
+
+    fn path(&self, frame: &Frame, format: Format) -> PathBuf {
+        match self {
+            Destination::File(path) => path.to_path_buf(),
+            Destination::Pattern(pattern) => pattern.path(frame.number),
+            Destination::Folder(folder) => {
+                let same_name = folder.join(frame.path.file_name().unwrap_or_default());
+                match Format::of(&same_name) {
+                    Some(old) if old == format => same_name,
+                    Some(_) => same_name.with_extension(format.extension()),
+                    None => same_name.with_added_extension(format.extension()),
+                }
+            }
+        }
+    }
+}
+
+impl Plan {
+    pub fn new(args: &Args) -> Result<Plan> {
+        let destination = Destination::of(&args.output);
+        let format = output_format(args, &destination)?;
+        if let Some(why) = args.conflict(format) {
+            return Err(usage(why));
+        }
+        let sequences = inputs(args, &destination)?;
+        let chosen = choose(args, &sequences, &destination)?;
+        chosen.iter().for_each(paths::warn_of_irregularities);
+
+        let task =
+            |frame: Frame| Task { output: destination.path(&frame, format), input: frame.path };
+        let tasks: Vec<Task> = chosen.iter().flat_map(Sequence::frames).map(task).collect();
+        let mut outputs = HashSet::new();
+        if let Some(task) = tasks.iter().find(|task| !outputs.insert(&task.output)) {
+            return Err(usage(format!("two inputs would become {}", task.output.display())));
+        }
+
+        let exists = |task: &Task| task.output.symlink_metadata().is_ok();
+        let existing: Vec<&Task> = tasks.iter().filter(|task| exists(task)).collect();
+        protect_inputs(&sequences, &existing)?;
+        if let [first, others @ ..] = &existing[..]
+            && !args.overwrite
+            && !args.skip_existing
+        {
+            let more = match others.len() {
+                0 => String::new(),
+                count => format!(", as do {count} more; --skip-existing resumes a run"),
+            };
+            bail!("{} already exists{more}; --overwrite replaces files", first.output.display());
+        }
+        let all = tasks.len();
+        let is_due = |task: &Task| !(args.skip_existing && exists(task));
+        let tasks: Vec<Task> = tasks.into_iter().filter(is_due).collect();
+        Ok(Plan { format, skipped: all - tasks.len(), tasks })
+    }
+}
+
+fn output_format(args: &Args, destination: &Destination) -> Result<Format> {
+    let out = args.output.display();
+    match (destination, args.format, Format::of(&args.output)) {
+        (Destination::Folder(_), stated, _) => Ok(stated.unwrap_or(Format::Dpx)),
+        (_, Some(stated), Some(named)) if stated != named => {
+            Err(usage(format!("{out} is named as {named}, but --format says {stated}")))
+        }
+        (_, Some(format), _) | (_, _, Some(format)) => Ok(format),
+        _ => Err(usage(format!(
+            "{out}: end the name in .dpx, .png, .tif, .exr or .jpg, or in / for a folder"
+        ))),
+    }
+}
+
+/// A folder's DPX files, or its other pictures if it has none.
+fn inputs(args: &Args, destination: &Destination) -> Result<Vec<Sequence>> {
+    let wants_sequence = args.frames.is_some() || matches!(destination, Destination::Pattern(_));
+    if paths::is_one_file(&args.input) && !wants_sequence {
+        return Ok(vec![Sequence::single(&args.input)]);
+    }
+    match Sequence::find(&args.input, sequence::DPX) {
+        Err(error) if error.kind() == ErrorKind::NotFound && args.input.is_dir() => {
+            Sequence::find(&args.input, &[sequence::DPX, Format::OTHER_EXTENSIONS].concat())
+        }
+        found => found,
+    }
+    .with_context(|| args.input.display().to_string())
+}
+
+fn choose(args: &Args, sequences: &[Sequence], destination: &Destination) -> Result<Vec<Sequence>> {
+    let input = args.input.display();
+    if sequences.len() > 1 && !matches!(destination, Destination::Folder(_)) {
+        let names: Vec<String> = sequences.iter().take(5).map(Sequence::to_string).collect();
+        return Err(usage(format!(
+            "{input} holds {} sequences, such as {}; name one, or make OUT a folder",
+            sequences.len(),
+            names.join(", ")
+        )));
+    }
+    let wanted = args.frames.clone().unwrap_or(0..=u64::MAX);
+    let chosen: Vec<Sequence> =
+        sequences.iter().filter_map(|it| it.select(wanted.clone())).collect();
+    let Some(first) = chosen.first() else {
+        let have = paths::ranges(sequences.iter().map(Sequence::range));
+        bail!("{input} has none of the frames asked for; it has {have}");
+    };
+    if let [whole] = sequences {
+        // A gap at the edge of one machine's share would otherwise be reported by none.
+        let (due_first, due_last) = (
+            wanted.start().max(whole.range().start()).to_owned(),
+            *wanted.end().min(whole.range().end()),
+        );
+        let (has_first, has_last) = first.range().into_inner();
+        let edges = [due_first..has_first, has_last + 1..due_last + 1];
+        for edge in edges.into_iter().filter(|edge| !edge.is_empty()) {
+            let missing = paths::ranges([edge.start..=edge.end - 1]);
+            terminal::warn(format_args!("{whole}: missing frames: {missing}"));
+        }
+    }
+    if first.len() > 1 && matches!(destination, Destination::File(_)) {
+        return Err(usage(format!(
+            "{input} has {} frames, so OUT must be a folder or a pattern such as name.%07d.png",
+            first.len()
+        )));
+    }
+    Ok(chosen)
+}
+
+/// Refuses an output that is any frame of the input, under whatever name.
+fn protect_inputs(sequences: &[Sequence], existing: &[&Task]) -> Result<()> {
+    if existing.is_empty() {
+        return Ok(());
+    }
+    let inputs: HashSet<_> =
+        paths::files(sequences).iter().filter_map(|frame| identity(&frame.path)).collect();
+    match existing.iter().find(|task| identity(&task.output).is_some_and(|it| inputs.contains(&it)))
+    {
+        Some(task) => {
+            Err(usage(format!("{} is an input, and is never written over", task.output.display())))
+        }
+        None => Ok(()),
+    }
+}
+
+#[cfg(unix)]
+fn identity(path: &Path) -> Option<(u64, u64)> {
+    use std::os::unix::fs::MetadataExt;
+    path.metadata().ok().map(|metadata| (metadata.dev(), metadata.ino()))
+}
+
+#[cfg(not(unix))]
+fn identity(path: &Path) -> Option<PathBuf> {
+    path.canonicalize().ok()
+}
