@@ -6,13 +6,13 @@ use std::process::Command;
 use anyhow::Result;
 
 use crate::part::Part;
-use crate::shell::{Run, cargo};
+use crate::shell::{Run, cargo, command};
 use crate::{packages, paths, python};
 
 pub const PART: Part = Part {
     name: "cli",
     about: "the dpx command and the image plugin",
-    crates: &["dpxkit-cli", "dpxkit-tests"],
+    crates: &["dpxkit-cli", "dpxkit-image", "dpxkit-tests"],
     test: Some(test),
     dist: Some(dist),
     ..Part::EMPTY
@@ -45,13 +45,26 @@ pub fn workspace_tests(prefix: &str) -> Result<Command> {
 }
 
 fn test() -> Result<()> {
-    packages::install(&["ffmpeg", "graphicsmagick"])?;
-    cargo(["test", "--package", "dpxkit-cli"]).run()?;
+    packages::install(&["graphicsmagick"])?;
+    cargo(["test", "--package", "dpxkit-image"]).run()?;
     workspace_tests("cli")?.run()
 }
 
 fn dist() -> Result<()> {
     let dpx = build(Profile::Release)?;
     let name = dpx.file_name().unwrap_or_default();
-    paths::copy(&dpx, &paths::dist("bin")?.join(name))
+    paths::copy(&dpx, &paths::dist("bin")?.join(name))?;
+    command(&dpx).arg("manual").arg(paths::dist("man")?.join("man1")).run()?;
+    let completions = paths::dist("completions")?;
+    for (shell, file) in [("bash", "dpx.bash"), ("zsh", "_dpx"), ("fish", "dpx.fish")] {
+        let script = command(&dpx).args(["completions", shell]).read()?;
+        std::fs::write(completions.join(file), script + "\n")?;
+    }
+    Ok(())
+}
+
+/// Prints what dpxkit, FFmpeg and OpenImageIO make of each layout and each deviation.
+pub fn formats() -> Result<()> {
+    let mut script = command(python::interpreter()?);
+    script.arg("tests/interchange/formats.py").env("DPXKIT_BIN", build(Profile::Dev)?).run()
 }

@@ -1,6 +1,8 @@
 //! `cargo xtask`: set-up, tests, benchmarks and packaging for every part of dpxkit.
 
 mod cli;
+mod convert;
+mod demo;
 mod engine;
 mod ofx;
 mod packages;
@@ -17,15 +19,17 @@ use anyhow::{Result, bail};
 use part::{Part, Task};
 
 /// Every part, in the order in which a task visits them.
-const PARTS: &[Part] = &[engine::PART, cli::PART, ofx::PART];
+const PARTS: &[Part] = &[engine::PART, cli::PART, convert::PART, ofx::PART];
 
 const USAGE: &str = "\
 Usage: cargo xtask TASK
 
+  demo  [FILE]     show and convert a frame, or a test chart
   test  [PART...]  install what the tests need, then run them
   lint  [PART...]  check formatting and run the linters
   bench [PART...]  measure beside other software
   dist  [PART...]  build everything that ships into target/dist
+  formats          measure the tables of docs/formats.md
   install-ofx [DIR] build the OpenFX reader and put it where hosts look";
 
 fn main() -> ExitCode {
@@ -35,6 +39,8 @@ fn main() -> ExitCode {
         return ExitCode::from(2);
     };
     let result = match task.to_str() {
+        Some("demo") => demo::run(rest),
+        Some("formats") => cli::formats(),
         Some("test") => run(Task::Test, rest),
         Some("lint") => run(Task::Lint, rest),
         Some("bench") => run(Task::Bench, rest),

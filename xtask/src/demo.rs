@@ -1,0 +1,47 @@
+//! `cargo xtask demo`: shows a frame's header, and converts it.
+
+use std::ffi::OsString;
+use std::path::{self, Path};
+
+use anyhow::{Result, bail};
+
+use crate::cli::{self, Profile};
+use crate::paths;
+use crate::shell::{Run, command};
+
+pub fn run(arguments: &[OsString]) -> Result<()> {
+    match arguments {
+        [] => frame(None),
+        [file] => frame(Some(&path::absolute(file)?)),
+        _ => bail!("usage: cargo xtask demo [FILE]"),
+    }
+}
+
+/// Without a file, a test chart stands in.
+fn frame(file: Option<&Path>) -> Result<()> {
+    let dpx = cli::build(Profile::Release)?;
+    // The folder is never cleared: the file given may be in it.
+    let folder = paths::target().join("demo");
+    let chart = folder.join("chart.dpx");
+    if file.is_none() && !chart.exists() {
+        command(&dpx).arg("chart").arg(&chart).run()?;
+    }
+    let file = file.unwrap_or(&chart);
+    command(&dpx).arg("info").arg(file).run()?;
+
+    let outputs: [(&str, &[&str], &str); 3] = [
+        ("preview.png", &["--look", "display", "--depth", "8"], "to look at"),
+        ("codes.tif", &[], "the code values"),
+        ("16-bit.dpx", &["--depth", "16"], "another layout, with the same metadata"),
+    ];
+    for (name, flags, _) in outputs {
+        let mut convert = command(&dpx);
+        convert.arg("convert").arg(file).arg(folder.join(name)).arg("--overwrite");
+        convert.args(flags).run()?;
+    }
+    println!("\nWritten to {}:", folder.display());
+    for (name, _, purpose) in outputs {
+        println!("  {name:<12} {purpose}");
+    }
+    Ok(())
+}
