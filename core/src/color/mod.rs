@@ -37,8 +37,9 @@ fn transform(matrix: &Mat3, vector: [f64; 3]) -> [f64; 3] {
 
 fn invert(matrix: &Mat3) -> Mat3 {
     let cell = |row: usize, column: usize| matrix[row % 3][column % 3];
-    let cofactor =
-        |r: usize, c: usize| cell(r + 1, c + 1) * cell(r + 2, c + 2) - cell(r + 1, c + 2) * cell(r + 2, c + 1);
+    let cofactor = |r: usize, c: usize| {
+        cell(r + 1, c + 1) * cell(r + 2, c + 2) - cell(r + 1, c + 2) * cell(r + 2, c + 1)
+    };
     let determinant: f64 = (0..3).map(|column| matrix[0][column] * cofactor(0, column)).sum();
     [0, 1, 2].map(|row| [0, 1, 2].map(|column| cofactor(column, row) / determinant))
 }

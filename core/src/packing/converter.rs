@@ -4,7 +4,7 @@ use fearless_simd::Level;
 
 use super::numeric::Cast;
 use super::program::{Kernel, Lane, Program};
-use super::{Datums, Item, MAX_STREAMS, Tap, kernels};
+use super::{Datums, Item, MAX_STREAMS, Tap, Traffic, kernels};
 use crate::layout::{Slots, Words};
 
 /// Streams from this number on are the outputs of earlier stages.
@@ -14,6 +14,8 @@ const SCRATCH: usize = usize::MAX / 2;
 pub(crate) struct Converter {
     stages: Vec<Stage>,
     level: Level,
+    /// Applies to the last stage, which is the one that meets main memory.
+    pub traffic: Traffic,
 }
 
 struct Stage {
@@ -42,11 +44,11 @@ struct Tail {
 impl Converter {
     /// Plans a line in which `items` repeat, stored as `output`.
     pub fn new(items: &[Item], output: impl Into<Datums>) -> Self {
-        Self::with_level(items, output.into(), kernels::best_level())
+        Self::with_level(items, output.into(), Level::new())
     }
 
     pub(super) fn with_level(items: &[Item], output: Datums, level: Level) -> Self {
-        let mut converter = Self { stages: Vec::new(), level };
+        let mut converter = Self { stages: Vec::new(), level, traffic: Traffic::default() };
         converter.plan(items, items.len(), output);
         converter
     }
@@ -145,8 +147,9 @@ impl Converter {
                         .iter_mut()
                         .zip(&program.inputs)
                         .for_each(|(line, &(stream, _))| *line = line_of(stream));
+                    let traffic = if later.is_empty() { self.traffic } else { Traffic::default() };
                     shuffle_line(
-                        self.level,
+                        (self.level, traffic),
                         program,
                         tail,
                         &inputs[..program.inputs.len()],
@@ -165,7 +168,7 @@ fn carrier(words: Words) -> Words {
 }
 
 fn shuffle_line(
-    level: Level,
+    (level, traffic): (Level, Traffic),
     program: &Program,
     tail: &mut Tail,
     inputs: &[&[u8]],
@@ -175,7 +178,7 @@ fn shuffle_line(
     let lens = inputs.iter().zip(&program.inputs).map(|(input, &(_, len))| input.len() / len);
     let whole = lens.fold(count / program.period_datums, usize::min);
     let (body, rest) = output.split_at_mut(whole * program.period_len);
-    kernels::run(level, program, inputs, body);
+    kernels::run(level, traffic, program, inputs, body);
 
     for (period, output) in (whole..).zip(rest.chunks_mut(program.period_len)) {
         let datums =
@@ -194,7 +197,7 @@ fn shuffle_line(
             padded[at] = copy;
         }
         tail.output.resize(program.period_len, 0);
-        kernels::run(level, program, &padded[..inputs.len()], &mut tail.output);
+        kernels::run(level, Traffic::default(), program, &padded[..inputs.len()], &mut tail.output);
         if tail.unused.0 != datums {
             tail.unused = (datums, program.output.unused_bits(0..datums, program.period_len));
         }

@@ -4,109 +4,147 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x8, i32x8, u8x16, u8x32, u16x16};
 
-use super::MAX_STREAMS;
-use super::program::{Kernel, Lane, NOTHING, Program, Step, Term, VECTOR, WINDOW};
+use super::cache::{self, Ahead, Traffic};
+use super::program::{Kernel, Lane, Program, Step, VECTOR, WINDOW};
+use super::windows::{NOTHING, Term};
 
-/// The widest instructions that this processor has, up to the 256 bits that programs use.
-pub(super) fn best_level() -> Level {
-    let level = Level::new();
-    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-    if let Some(avx2) = level.as_avx2() {
-        return avx2.level();
-    }
-    level
-}
+/// A vector draws on at most 32 datums, and each could need a window of its own.
+const MAX_TERMS: usize = 32;
 
 /// Fills `output`, which is a whole number of periods long.
 ///
 /// # Panics
 /// If an input has fewer periods than the output.
-pub(super) fn run(level: Level, program: &Program, inputs: &[&[u8]], output: &mut [u8]) {
+pub(super) fn run(
+    level: Level,
+    traffic: Traffic,
+    program: &Program,
+    inputs: &[&[u8]],
+    output: &mut [u8],
+) {
     let periods = output.len() / program.period_len;
-    let mut cursor = Cursor {
-        starts: [[0; WINDOW].as_ptr(); MAX_STREAMS],
-        strides: [0; MAX_STREAMS],
-        count: inputs.len(),
-    };
     assert_eq!(inputs.len(), program.inputs.len());
-    for (at, (input, &(_, stride))) in inputs.iter().zip(&program.inputs).enumerate() {
-        assert!(input.len() / stride >= periods);
-        (cursor.starts[at], cursor.strides[at]) = (input.as_ptr(), stride);
+    assert!(
+        inputs.iter().zip(&program.inputs).all(|(input, &(_, len))| input.len() >= periods * len)
+    );
+    if program.is_identity && !traffic.bypass_cache {
+        return output.copy_from_slice(&inputs[0][..output.len()]);
     }
+    let bypass = traffic.bypass_cache && cache::can_bypass(output);
+    let ahead =
+        Ahead::new(traffic, inputs.first().copied().unwrap_or_default(), output.len() / VECTOR);
+    let line = Line { program, inputs, bypass, ahead };
     #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-    match (level.as_avx2(), level.as_sse4_2()) {
-        (Some(simd), _) => simd.vectorize(
-            #[inline(always)]
-            || tuned(simd, program, cursor, output),
-        ),
-        _ => dispatch!(level, simd => periods_of::<_, 0, false>(simd, program, cursor, output)),
+    match level.as_avx2() {
+        Some(simd) => tuned(simd, &line, output),
+        None => dispatch!(level, simd => general(simd, &line, output)),
     }
     #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
-    dispatch!(level, simd => tuned(simd, program, cursor, output));
+    dispatch!(level, simd => tuned(simd, &line, output));
+    if bypass {
+        cache::finish_bypass();
+    }
 }
 
-/// Where the present period starts in each input.
-#[derive(Clone, Copy)]
-struct Cursor {
-    starts: [*const u8; MAX_STREAMS],
-    strides: [usize; MAX_STREAMS],
-    count: usize,
+struct Line<'a> {
+    program: &'a Program,
+    inputs: &'a [&'a [u8]],
+    bypass: bool,
+    ahead: Ahead,
 }
 
-/// Picks a copy of the loops that knows its number of terms and whether it has one input.
+/// Picks a copy of the loops that knows its number of terms, so that they live in registers.
 #[inline(always)]
-fn tuned<S: Simd>(simd: S, program: &Program, cursor: Cursor, output: &mut [u8]) {
+fn tuned<S: Simd>(simd: S, line: &Line, output: &mut [u8]) {
     macro_rules! with {
-        ($terms:literal, $single:literal) => {
+        ($terms:literal, $shared:literal) => {
             simd.vectorize(
                 #[inline(always)]
-                || periods_of::<S, $terms, $single>(simd, program, cursor, output),
+                || periods::<S, $terms, $shared>(simd, line, output),
             )
         };
     }
-    match (program.terms.len() / program.steps.len(), cursor.count == 1) {
-        (1, true) => with!(1, true),
-        (2, true) => with!(2, true),
-        (3, true) => with!(3, true),
-        (4, true) => with!(4, true),
+    match (line.program.windows.inputs.len(), line.program.windows.shared) {
+        (1, false) => with!(1, false),
+        (2, false) => with!(2, false),
         (3, false) => with!(3, false),
         (4, false) => with!(4, false),
-        _ => with!(0, false),
+        (3, true) => with!(3, true),
+        (4, true) => with!(4, true),
+        _ => simd.vectorize(
+            #[inline(always)]
+            || general(simd, line, output),
+        ),
     }
 }
 
-/// `TERMS` is the number of terms in a step, or 0 to take it from the program.
 #[inline(always)]
-fn periods_of<S: Simd, const TERMS: usize, const SINGLE: bool>(
+fn general<S: Simd>(simd: S, line: &Line, output: &mut [u8]) {
+    match line.program.windows.shared {
+        true => periods::<S, MAX_TERMS, true>(simd, line, output),
+        false => periods::<S, MAX_TERMS, false>(simd, line, output),
+    }
+}
+
+/// `TERMS` is the number of terms in a step, unless it is [`MAX_TERMS`].
+#[inline(always)]
+fn periods<S: Simd, const TERMS: usize, const SHARED: bool>(
     simd: S,
-    program: &Program,
-    mut cursor: Cursor,
+    line: &Line,
     output: &mut [u8],
 ) {
-    let count = if TERMS == 0 { program.terms.len() / program.steps.len() } else { TERMS };
+    let Line { program, inputs, bypass, mut ahead } = *line;
+    let count = if TERMS == MAX_TERMS { program.windows.inputs.len() } else { TERMS };
+    let (mut starts, mut strides) = ([std::ptr::null(); TERMS], [0; TERMS]);
+    for (term, &input) in program.windows.inputs[..count].iter().enumerate() {
+        (starts[term], strides[term]) = (inputs[input].as_ptr(), program.inputs[input].1);
+    }
+    let (steps, terms) = (program.steps.as_slice(), program.windows.terms.as_slice());
     let (from, to) = (u32::from(program.input_depth), u32::from(program.output.depth));
+    let mut store = |out: &mut [u8; VECTOR], bytes: u8x32<S>| {
+        ahead.prefetch();
+        cache::store(out, bytes.into(), bypass);
+    };
 
-    // Runs `$body` for each `$chunk` bytes of output; `$next!()` gives the next step and its terms.
+    // Runs `$body` for each `$chunk` bytes of output; `$next!()` gives the next step to take.
     macro_rules! each {
         ($chunk:expr, |$out:ident, $next:ident| $body:expr) => {
-            for period in output.chunks_exact_mut(program.period_len) {
-                let mut at = 0;
+            if TERMS != MAX_TERMS && steps.len() == 1 {
+                // Copies, so that the tables stay in registers.
+                let (step, terms): (Step, [Term; TERMS]) =
+                    (steps[0], std::array::from_fn(|at| terms[at]));
                 macro_rules! $next {
-                    () => {{
-                        at += 1;
-                        // SAFETY: a period of output is one chunk for each step (or pair of steps),
-                        // and `Program::new` gives every step `count` terms.
-                        unsafe {
-                            let terms = program.terms.get_unchecked((at - 1) * count..at * count);
-                            (program.steps.get_unchecked(at - 1), terms)
-                        }
-                    }};
+                    () => {
+                        Taken { step: &step, terms: &terms, starts: &starts }
+                    };
                 }
-                for $out in period.as_chunks_mut::<{ $chunk }>().0 {
-                    $body
+                for $out in output.as_chunks_mut::<{ $chunk }>().0 {
+                    $body;
+                    (0..count)
+                        .for_each(|term| starts[term] = starts[term].wrapping_add(strides[term]));
                 }
-                for input in 0..if SINGLE { 1 } else { cursor.count.min(MAX_STREAMS) } {
-                    cursor.starts[input] = cursor.starts[input].wrapping_add(cursor.strides[input]);
+            } else {
+                for period in output.chunks_exact_mut(program.period_len) {
+                    let mut at = 0;
+                    macro_rules! $next {
+                        () => {{
+                            at += 1;
+                            // SAFETY: a period has a step for each that its chunks take, and
+                            // `Windows` has `count` terms for every step.
+                            let (step, terms) = unsafe {
+                                (
+                                    steps.get_unchecked(at - 1),
+                                    terms.get_unchecked((at - 1) * count..at * count),
+                                )
+                            };
+                            Taken { step, terms, starts: &starts }
+                        }};
+                    }
+                    for $out in period.as_chunks_mut::<{ $chunk }>().0 {
+                        $body
+                    }
+                    (0..count)
+                        .for_each(|term| starts[term] = starts[term].wrapping_add(strides[term]));
                 }
             }
         };
@@ -114,64 +152,96 @@ fn periods_of<S: Simd, const TERMS: usize, const SINGLE: bool>(
 
     match program.kernel {
         Kernel::Copy => each!(VECTOR, |out, next| {
-            let (step, terms) = next!();
-            *out = (gather::<S, SINGLE>(simd, &cursor, terms) ^ u8x32::simd_from(simd, step.flip))
-                .into();
+            let taken = next!();
+            store(out, taken.gather::<S, SHARED>(simd) ^ u8x32::simd_from(simd, taken.step.flip));
         }),
+        Kernel::Pack => {
+            each!(VECTOR, |out, next| store(out, next!().pack::<S, SHARED>(simd, from, to)))
+        }
+        Kernel::Unpack(_) if SHARED => unreachable!("unpacking never shares windows"),
         Kernel::Unpack(Lane::U16) => each!(VECTOR, |out, next| {
-            *out =
-                (unpack::<S, SINGLE>(simd, &cursor, next!(), from) >> (16 - to)).to_bytes().into();
+            store(out, (next!().unpack(simd, from) >> (16 - to)).to_bytes());
         }),
         Kernel::Unpack(Lane::U8) => each!(VECTOR, |out, next| {
-            let first = unpack::<S, SINGLE>(simd, &cursor, next!(), from) >> 8;
-            let second = unpack::<S, SINGLE>(simd, &cursor, next!(), from) >> 8;
-            *out = first.narrow(second).into();
+            let (first, second) =
+                (next!().unpack(simd, from) >> 8, next!().unpack(simd, from) >> 8);
+            store(out, first.narrow(second));
         }),
         Kernel::Unpack(Lane::F32) => {
             // A true division, so that every code gives the nearest float and the largest gives 1.
             let largest = f32x8::splat(simd, ((1u32 << from) - 1) as f32);
             each!(2 * VECTOR, |out, next| {
-                let (low, high) =
-                    (unpack::<S, SINGLE>(simd, &cursor, next!(), from) >> (16 - from)).widen();
-                for (out, codes) in out.as_chunks_mut::<VECTOR>().0.iter_mut().zip([low, high]) {
-                    *out = (codes.bitcast::<i32x8<S>>().to_float::<f32x8<S>>() / largest)
-                        .to_bytes()
-                        .into();
+                let (low, high) = (next!().unpack(simd, from) >> (16 - from)).widen();
+                for (out, codes) in out.as_chunks_mut().0.iter_mut().zip([low, high]) {
+                    store(
+                        out,
+                        (codes.bitcast::<i32x8<S>>().to_float::<f32x8<S>>() / largest).to_bytes(),
+                    );
                 }
-            })
-        }
-        Kernel::Pack => {
-            let largest = u16x16::splat(simd, program.output.largest() as u16);
-            each!(VECTOR, |out, next| {
-                let (step, terms) = next!();
-                let mut bytes = u8x32::simd_from(simd, step.flip);
-                for term in terms {
-                    let samples: u16x16<S> = load::<S, SINGLE>(simd, &cursor, term).bitcast();
-                    let placed =
-                        ((samples >> (from - to)) & largest) * u16x16::simd_from(simd, term.scale);
-                    bytes ^= shuffle(simd, placed.to_bytes(), term);
-                }
-                *out = bytes.into();
             })
         }
     }
 }
 
-#[inline(always)]
-fn load<S: Simd, const SINGLE: bool>(simd: S, cursor: &Cursor, term: &Term) -> u8x32<S> {
-    let window = |half: usize| {
-        let start =
-            cursor.starts[if SINGLE { 0 } else { usize::from(term.streams[half]) % MAX_STREAMS }];
-        // SAFETY: `Program::new` keeps each window inside one period of its input, and `run`
-        // checked that the input has a period for each one of the output.
-        unsafe { start.add(term.offsets[half] as usize).cast::<[u8; WINDOW]>().read() }
-    };
-    u8x16::simd_from(simd, window(0)).combine(u8x16::simd_from(simd, window(1)))
+/// A step, its terms, and where the present period starts in each term's input.
+#[derive(Clone, Copy)]
+struct Taken<'a> {
+    step: &'a Step,
+    terms: &'a [Term],
+    starts: &'a [*const u8],
+}
+
+impl Taken<'_> {
+    #[inline(always)]
+    fn gather<S: Simd, const SHARED: bool>(self, simd: S) -> u8x32<S> {
+        let mut bytes = u8x32::splat(simd, 0);
+        for (term, &start) in self.terms.iter().zip(self.starts) {
+            bytes |= shuffle(simd, load::<S, SHARED>(simd, start, term), term.shuffles[0]);
+        }
+        bytes
+    }
+
+    /// Sixteen datums of `depth` bits, widened to 16.
+    #[inline(always)]
+    fn unpack<S: Simd>(self, simd: S, depth: u32) -> u16x16<S> {
+        let lanes: u16x16<S> = self.gather::<S, false>(simd).bitcast();
+        let top = (lanes * u16x16::simd_from(simd, self.step.scale))
+            & u16x16::splat(simd, !0 << (16 - depth));
+        let top = top ^ u8x32::simd_from(simd, self.step.flip).bitcast::<u16x16<S>>();
+        top | ((top >> (depth % 16)) & u16x16::simd_from(simd, self.step.replicate))
+    }
+
+    /// A vector of datums of `to` bits, from samples of `from` bits.
+    #[inline(always)]
+    fn pack<S: Simd, const SHARED: bool>(self, simd: S, from: u32, to: u32) -> u8x32<S> {
+        let largest = u16x16::splat(simd, !0 >> (16 - to));
+        let mut bytes = u8x32::simd_from(simd, self.step.flip);
+        for (term, &start) in self.terms.iter().zip(self.starts) {
+            let samples: u16x16<S> = load::<S, SHARED>(simd, start, term).bitcast();
+            let placed = (((samples >> (from - to)) & largest)
+                * u16x16::simd_from(simd, term.scale))
+            .to_bytes();
+            for &indices in &term.shuffles[..if SHARED { 1 } else { 2 }] {
+                bytes ^= shuffle(simd, placed, indices);
+            }
+        }
+        bytes
+    }
 }
 
 #[inline(always)]
-fn shuffle<S: Simd>(simd: S, bytes: u8x32<S>, term: &Term) -> u8x32<S> {
-    let indices = u8x32::simd_from(simd, term.shuffle);
+fn load<S: Simd, const SHARED: bool>(simd: S, start: *const u8, term: &Term) -> u8x32<S> {
+    // SAFETY: `Windows` keeps each window inside one period of its input, `start` is at a
+    // period, and `run` checked that the input has as many periods as the output.
+    let window = |half: usize| unsafe {
+        start.add(term.offsets[half] as usize).cast::<[u8; WINDOW]>().read()
+    };
+    u8x16::simd_from(simd, window(0)).combine(u8x16::simd_from(simd, window(usize::from(!SHARED))))
+}
+
+#[inline(always)]
+fn shuffle<S: Simd>(simd: S, bytes: u8x32<S>, indices: [u8; VECTOR]) -> u8x32<S> {
+    let indices = u8x32::simd_from(simd, indices);
     let shuffled = bytes.swizzle_dyn_within_blocks(indices);
     if has_byte_shuffle(simd.level()) {
         return shuffled;
@@ -186,28 +256,4 @@ fn has_byte_shuffle(level: Level) -> bool {
     return level.as_sse4_2().is_some();
     #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
     return !level.is_fallback();
-}
-
-#[inline(always)]
-fn gather<S: Simd, const SINGLE: bool>(simd: S, cursor: &Cursor, terms: &[Term]) -> u8x32<S> {
-    let mut bytes = u8x32::splat(simd, 0);
-    for term in terms {
-        bytes |= shuffle(simd, load::<S, SINGLE>(simd, cursor, term), term);
-    }
-    bytes
-}
-
-/// Sixteen datums of `depth` bits, widened to 16.
-#[inline(always)]
-fn unpack<S: Simd, const SINGLE: bool>(
-    simd: S,
-    cursor: &Cursor,
-    (step, terms): (&Step, &[Term]),
-    depth: u32,
-) -> u16x16<S> {
-    let lanes: u16x16<S> = gather::<S, SINGLE>(simd, cursor, terms).bitcast();
-    let top =
-        (lanes * u16x16::simd_from(simd, step.scale)) & u16x16::splat(simd, !0 << (16 - depth));
-    let top = top ^ u8x32::simd_from(simd, step.flip).bitcast::<u16x16<S>>();
-    top | ((top >> (depth % 16)) & u16x16::simd_from(simd, step.replicate))
 }

@@ -4,12 +4,15 @@
 //! datums of other lines. A [`Converter`] plans that once, from the equations in
 //! [`Words`], as a few table-driven vector kernels.
 
+mod cache;
 mod converter;
 mod kernels;
 mod numeric;
 mod program;
 pub(crate) mod rle;
+mod windows;
 
+pub(crate) use cache::Traffic;
 pub(crate) use converter::Converter;
 pub(crate) use numeric::{expand_bits, quantize, vectorized};
 

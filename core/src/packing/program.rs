@@ -5,15 +5,12 @@
 //! their bytes into place and combines them. Bit offsets are evened out by a multiplication in
 //! 16-bit lanes: after the shuffle when unpacking, before it when packing.
 
+use super::windows::{Move, Windows};
 use super::{Datums, Item, MAX_STREAMS, Tap};
 use crate::layout::Words;
 
 pub(super) const VECTOR: usize = 32;
 pub(super) const WINDOW: usize = 16;
-/// Every byte shuffle gives zero for this index.
-pub(super) const NOTHING: u8 = 0x80;
-/// Short periods are repeated up to this, to spread the cost of moving on to the next.
-const FEWEST_STEPS: usize = 4;
 
 /// What unpacked datums become.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,17 +28,6 @@ pub(super) enum Kernel {
     Unpack(Lane),
     /// A plain array of `u16` to integers of no more bits, however packed.
     Pack,
-}
-
-/// Two windows of input, one for each half of a vector, and where their bytes go.
-#[derive(Clone, Copy)]
-#[repr(C, align(32))]
-pub(super) struct Term {
-    pub shuffle: [u8; VECTOR],
-    /// Packing only: moves each datum to the bit offset that it has in the output.
-    pub scale: [u16; 16],
-    pub streams: [u8; 2],
-    pub offsets: [u32; 2],
 }
 
 /// What follows the shuffles of a step.
@@ -65,17 +51,9 @@ pub(super) struct Program {
     pub period_datums: usize,
     pub period_len: usize,
     pub steps: Vec<Step>,
-    /// The same number for each step.
-    pub terms: Vec<Term>,
-}
-
-/// One byte that the output wants from the input.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Move {
-    input: usize,
-    from: usize,
-    to: usize,
-    scale: u16,
+    pub windows: Windows,
+    /// Whether the output is the one input, byte for byte.
+    pub is_identity: bool,
 }
 
 impl Program {
@@ -151,7 +129,12 @@ impl Program {
             kernel,
             input_depth: items.iter().find_map(Item::tap).map_or(16, |tap| tap.datums.words.depth),
             output: output.words,
-            terms: cover(moves, &inputs, steps.len(), kernel == Kernel::Pack),
+            is_identity: kernel == Kernel::Copy
+                && matches!(inputs[..], [(_, len)] if len == lanes_len)
+                && moves.len() == lanes_len
+                && moves.iter().all(|one| one.from == one.to)
+                && flip.iter().all(|&bits| bits == 0),
+            windows: Windows::cover(moves, &inputs, steps.len(), kernel),
             inputs,
             period_datums,
             period_len: output.words.padded_len(period_datums as u64) as usize,
@@ -190,52 +173,7 @@ fn period_groups(items: &[Item], lanes: Words, multiple: usize) -> usize {
         };
         datums.is_multiple_of(period)
             && bytes.is_multiple_of(multiple)
-            && bytes >= FEWEST_STEPS * VECTOR
             && items.iter().all(input_repeats)
     };
     (1..).find(repeats).unwrap_or_default()
-}
-
-/// Covers the moves into each half vector with as few windows as a greedy choice finds.
-fn cover(
-    mut moves: Vec<Move>,
-    inputs: &[(usize, usize)],
-    steps: usize,
-    whole_lanes: bool,
-) -> Vec<Term> {
-    let empty =
-        Term { shuffle: [NOTHING; VECTOR], scale: [0; 16], streams: [0; 2], offsets: [0; 2] };
-    let mut terms = vec![Vec::new(); steps];
-    moves.sort_unstable_by_key(|&one| (one.to / WINDOW, one));
-    for half_moves in moves.chunk_by(|a, b| a.to / WINDOW == b.to / WINDOW) {
-        let (step, half) = (half_moves[0].to / VECTOR, half_moves[0].to / WINDOW % 2);
-        let mut left = half_moves.to_vec();
-        let mut used = 0;
-        while let Some(&Move { input, from, .. }) = left.first() {
-            let start = (from & !usize::from(whole_lanes)).min(inputs[input].1 - WINDOW);
-            if terms[step].len() == used {
-                terms[step].push(empty);
-            }
-            let term = &mut terms[step][used];
-            (term.streams[half], term.offsets[half]) = (input as u8, start as u32);
-            left.retain(|one| {
-                let in_window = one.input == input && (start..start + WINDOW).contains(&one.from);
-                if !in_window || term.shuffle[one.to % VECTOR] != NOTHING {
-                    return true;
-                }
-                // One sample that goes to two places at different bit offsets needs two windows.
-                let scale = &mut term.scale[half * 8 + (one.from - start) / 2];
-                if *scale != 0 && *scale != one.scale {
-                    return true;
-                }
-                *scale = one.scale;
-                term.shuffle[one.to % VECTOR] = (one.from - start) as u8;
-                false
-            });
-            used += 1;
-        }
-    }
-    let per_step = terms.iter().map(Vec::len).max().unwrap_or_default();
-    terms.iter_mut().for_each(|terms| terms.resize(per_step, empty));
-    terms.concat()
 }

@@ -129,6 +129,12 @@ impl PixelFormat {
         ((groups as usize).saturating_mul(self.group_len(plane)), rows as usize)
     }
 
+    /// The bytes of all planes together.
+    pub(crate) fn len(&self, size: (u32, u32)) -> usize {
+        let sizes = (0..self.planes.len()).map(|plane| self.plane_size(plane, size));
+        sizes.map(|(row_len, rows)| row_len.saturating_mul(rows)).fold(0, usize::saturating_add)
+    }
+
     pub(crate) fn group_len(&self, plane: usize) -> usize {
         self.planes[plane].len() * self.sample.size()
     }

@@ -1,7 +1,7 @@
 use crate::color::ColorModel;
 use crate::error::{Error, Result};
 use crate::layout::{Component, Subsampling};
-use crate::packing::{Converter, Datums, Item, Tap};
+use crate::packing::{Converter, Datums, Item, Tap, Traffic};
 
 /// A picture's size and colour structure.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -101,6 +101,11 @@ impl LineBuilder {
             items.push(item);
         }
         Ok(Self { converter: Converter::new(&items, output), groups: groups as usize, streams })
+    }
+
+    pub fn with_traffic(mut self, traffic: Traffic) -> Self {
+        self.converter.traffic = traffic;
+        self
     }
 
     pub fn build(&mut self, rows: &mut dyn Rows, line: u32, output: &mut [u8]) -> Result<()> {

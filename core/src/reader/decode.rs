@@ -6,6 +6,7 @@ use super::request::{Decode, Window};
 use crate::color::{ColorModel, ColorSpec, Levels};
 use crate::error::{Error, Result};
 use crate::layout::Subsampling;
+use crate::packing::Traffic;
 use crate::pixels::{LineBuilder, PixelFormat, PlaneMut, Rows, Target, convert};
 use crate::source::Source;
 
@@ -156,6 +157,15 @@ impl<'a> Job<'a> {
         Band { lines, planes: band.planes.iter_mut().enumerate().map(split).collect() }
     }
 
+    fn writes_whole_lines(&self) -> bool {
+        let Window { pixels, transposed, .. } = &self.window;
+        !transposed && pixels.len() == self.arrangement.shape.size.0 as usize && is_run(pixels)
+    }
+
+    fn output_len(&self) -> usize {
+        self.format.len((self.window.pixels.len() as u32, self.window.lines.len() as u32))
+    }
+
     fn fill(&self, source: &dyn Source, mut band: Band) -> Result<()> {
         let (first, last) = band
             .lines
@@ -167,14 +177,18 @@ impl<'a> Job<'a> {
         let mut rows = convert(rows, &self.arrangement.color, &self.target)?;
         let rows = rows.as_mut();
         let size = self.arrangement.shape.size;
-        let mut builders = Vec::new();
+        let (mut builders, count) = (Vec::new(), self.format.planes().len());
         for (index, group) in self.format.planes().iter().enumerate() {
-            builders.push(LineBuilder::new(
-                rows,
-                group,
-                self.format.plane_extent(index, size).0,
-                self.format.words(),
-            )?);
+            let groups = self.format.plane_extent(index, size).0;
+            let traffic = Traffic {
+                bypass_cache: self.writes_whole_lines()
+                    && Traffic::outgrows_cache(self.output_len()),
+                read_ahead: (is_dense && source.as_slice().is_some() && count > 1)
+                    .then_some((index, count)),
+            };
+            builders.push(
+                LineBuilder::new(rows, group, groups, self.format.words())?.with_traffic(traffic),
+            );
         }
         // Files are read forwards, whichever way up the picture is.
         if band.lines.first() > band.lines.last() {

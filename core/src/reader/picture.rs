@@ -120,9 +120,7 @@ impl<S: Source> Picture<'_, S> {
 
     /// The bytes that [`decode_into`](Self::decode_into) needs.
     pub fn output_len(&self, format: &PixelFormat, options: &Decode) -> usize {
-        let sizes = (0..format.planes().len())
-            .map(|plane| format.plane_size(plane, self.output_size(options)));
-        sizes.map(|(row_len, rows)| row_len.saturating_mul(rows)).fold(0, usize::saturating_add)
+        format.len(self.output_size(options))
     }
 
     /// Decodes into one buffer, in which rows and then planes follow each other with no gap.

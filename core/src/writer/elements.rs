@@ -4,7 +4,7 @@ use super::file::Sink;
 use super::plan::Element;
 use crate::error::Result;
 use crate::layout::Component;
-use crate::packing::{Datums, rle};
+use crate::packing::{Datums, Traffic, rle};
 use crate::pixels::{LineBuilder, Rows};
 
 /// The components to fill a descriptor's from. User-defined ones that the picture does not have
@@ -32,7 +32,7 @@ pub(super) struct ElementWriter<'a> {
 }
 
 impl<'a> ElementWriter<'a> {
-    pub fn new(element: &'a Element, rows: Box<dyn Rows + 'a>) -> Result<Self> {
+    pub fn new(element: &'a Element, rows: Box<dyn Rows + 'a>, traffic: Traffic) -> Result<Self> {
         let layout = &element.layout;
         let words = if layout.rle { rle::plain(layout.words) } else { layout.words };
         let builder = |group: &[Component]| {
@@ -42,6 +42,7 @@ impl<'a> ElementWriter<'a> {
                 layout.groups,
                 Datums { words, signed: layout.signed },
             )
+            .map(|builder| builder.with_traffic(traffic))
         };
         let mut group = group_of(element);
         let mut builders = vec![builder(&group)?];

@@ -7,6 +7,7 @@ use super::plan::Plan;
 use super::{OpenRows, Written};
 use crate::error::{Error, Result};
 use crate::header::{Header, field};
+use crate::packing::Traffic;
 use crate::pixels::convert;
 use crate::source::Strip;
 
@@ -20,6 +21,11 @@ pub(super) trait Sink {
     /// Says how long the file will be, before the first byte.
     fn expect(&mut self, _size: usize) -> Result<()> {
         Ok(())
+    }
+
+    /// Whether the bytes stay where they are put, rather than being sent on at once.
+    fn is_final(&self) -> bool {
+        false
     }
 
     fn finish(&mut self) -> Result<()> {
@@ -95,6 +101,10 @@ impl Sink for InPlace<'_> {
         Ok(&mut self.buffer[self.filled - len..self.filled])
     }
 
+    fn is_final(&self) -> bool {
+        true
+    }
+
     fn expect(&mut self, size: usize) -> Result<()> {
         if self.buffer.capacity() < size {
             *self.buffer = crate::memory::zeroed(size)?;
@@ -111,7 +121,10 @@ impl Plan<'_> {
         for element in &self.elements {
             let rows =
                 convert(open(element.layout.index), &element.origin.color, &self.target(element))?;
-            let writer = ElementWriter::new(element, rows)?;
+            let is_large =
+                !element.layout.rle && Traffic::outgrows_cache(element.layout.end() as usize);
+            let traffic = Traffic { bypass_cache: is_large && sink.is_final(), read_ahead: None };
+            let writer = ElementWriter::new(element, rows, traffic)?;
             if element.layout.rle {
                 let mut runs = Vec::new();
                 writer.write(&mut InPlace::new(&mut runs))?;

@@ -16,7 +16,8 @@ pub fn report() -> Result<()> {
     let (plain, rgb10) = (Decode::new(), PixelFormat::rgb(Sample::Bits(10)));
     let scan = Subject::SCAN.file()?;
     let noise: Vec<u16> = Reader::from_slice(&scan)?.picture()?.to_vec(&rgb10, &plain)?;
-    let bars: Vec<u16> = (0..noise.len()).map(|at| (at / 3 / 64 * 37 + at % 3) as u16 % 1024).collect();
+    let bars: Vec<u16> =
+        (0..noise.len()).map(|at| (at / 3 / 64 * 37 + at % 3) as u16 % 1024).collect();
     for (name, pixels) in [("noise", &noise), ("runs of 64", &bars)] {
         let (mut encoder, mut file) = (Subject::SCAN.encoder(), Vec::new());
         encoder.rle = true;
@@ -24,13 +25,20 @@ pub fn report() -> Result<()> {
         encoder.encode_into(&frame, &mut file)?;
         row(&format!("RLE decoding, {name}"), decode(&file, &rgb10, &plain)?.0);
         let traffic = file.len() + 2 * pixels.len();
-        let timing = beside_memcpy(traffic, || Ok(encoder.encode_into(&frame, &mut file).map(drop)?))?;
+        let timing =
+            beside_memcpy(traffic, || Ok(encoder.encode_into(&frame, &mut file).map(drop)?))?;
         row(&format!("RLE encoding, {name}"), timing);
     }
 
     let log = |look| Decode::new().look(look).curve(Curve::LOG);
-    row("Log to linear float RGBA", decode(&scan, &PixelFormat::rgba(Sample::F32), &log(Look::Linear))?.0);
-    row("Log to an 8-bit RGBA preview", decode(&scan, &PixelFormat::rgba(Sample::U8), &log(Look::Display))?.0);
+    row(
+        "Log to linear float RGBA",
+        decode(&scan, &PixelFormat::rgba(Sample::F32), &log(Look::Linear))?.0,
+    );
+    row(
+        "Log to an 8-bit RGBA preview",
+        decode(&scan, &PixelFormat::rgba(Sample::U8), &log(Look::Display))?.0,
+    );
     let adx = Decode::new().look(Look::Linear).curve(Curve::Adx);
     row("ADX to ACES float RGB", decode(&scan, &PixelFormat::rgb(Sample::F32), &adx)?.0);
     let video = Subject { descriptor: Descriptor::YCBCR_422, ..Subject::SCAN };
@@ -45,7 +53,10 @@ pub fn report() -> Result<()> {
 
     for times in [1, 3, 10] {
         let tall = Subject { size: (SIZE.0, SIZE.1 * times), ..Subject::SCAN };
-        row(&format!("Decoding {times} times a 4K frame"), decode(&tall.file()?, &rgb10, &plain)?.0);
+        row(
+            &format!("Decoding {times} times a 4K frame"),
+            decode(&tall.file()?, &rgb10, &plain)?.0,
+        );
     }
     Ok(())
 }

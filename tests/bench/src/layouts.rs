@@ -25,8 +25,11 @@ pub fn decode(file: &[u8], format: &PixelFormat, options: &Decode) -> Result<(Ti
 }
 
 fn encode(subject: &Subject, file: &[u8], format: &PixelFormat, pixels: &[u8]) -> Result<Timing> {
-    let (encoder, frame, mut written) = (subject.encoder(), Frame::contiguous(subject.size, format, pixels)?, Vec::new());
-    let timing = beside_memcpy(file.len() + pixels.len(), || Ok(encoder.encode_into(&frame, &mut written).map(drop)?))?;
+    let (encoder, frame, mut written) =
+        (subject.encoder(), Frame::contiguous(subject.size, format, pixels)?, Vec::new());
+    let timing = beside_memcpy(file.len() + pixels.len(), || {
+        Ok(encoder.encode_into(&frame, &mut written).map(drop)?)
+    })?;
     ensure!(written == file, "{} does not encode to the file that it came from", subject.name());
     Ok(timing)
 }
@@ -40,7 +43,10 @@ fn measure(subject: &Subject, folder: Option<&Path>) -> Result<Measured> {
     let from_planes = encode(subject, &file, &planar, &planes)?;
     let from_pixels = encode(subject, &file, &interleaved, &pixels)?;
     let peers = folder.map(|folder| peers::measure(subject, &file, &pixels, folder)).transpose()?;
-    Ok(Measured { ours: [to_planes, to_pixels, to_floats, from_planes, from_pixels], peers: peers.unwrap_or_default() })
+    Ok(Measured {
+        ours: [to_planes, to_pixels, to_floats, from_planes, from_pixels],
+        peers: peers.unwrap_or_default(),
+    })
 }
 
 /// Prints a row for each layout whose name contains `filter`. Each figure is the worse of the two
@@ -52,7 +58,10 @@ pub fn report(filter: &str, folder: Option<&Path>) -> Result<()> {
         "--:|".repeat(10)
     );
     for subject in subject::layouts().filter(|subject| subject.name().contains(filter)) {
-        let both = [measure(&subject, folder)?, measure(&Subject { order: ByteOrder::Little, ..subject }, folder)?];
+        let both = [
+            measure(&subject, folder)?,
+            measure(&Subject { order: ByteOrder::Little, ..subject }, folder)?,
+        ];
         let worst = |figure: &dyn Fn(&Measured) -> f64| figure(&both[0]).max(figure(&both[1]));
         print!("| {} | {:.1} |", subject.name(), worst(&|measured| measured.ours[1].ms));
         for column in 0..5 {
@@ -62,7 +71,12 @@ pub fn report(filter: &str, folder: Option<&Path>) -> Result<()> {
         let like_ffmpeg = usize::from(!matches!(subject.depth, 10 | 12));
         for (peer, column) in [like_ffmpeg, 3 + like_ffmpeg, 1, 4].into_iter().enumerate() {
             let speed_up = |Measured { ours, peers }: &Measured| {
-                let times = [peers.ffmpeg_decode, peers.ffmpeg_encode, peers.oiio_decode, peers.oiio_encode];
+                let times = [
+                    peers.ffmpeg_decode,
+                    peers.ffmpeg_encode,
+                    peers.oiio_decode,
+                    peers.oiio_encode,
+                ];
                 Some(times[peer]? / ours[column].ms)
             };
             match both.iter().filter_map(speed_up).reduce(f64::min) {

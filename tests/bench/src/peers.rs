@@ -20,9 +20,14 @@ pub struct PeerTimes {
 pub fn measure(subject: &Subject, file: &[u8], datums: &[u8], folder: &Path) -> Result<PeerTimes> {
     std::fs::write(folder.join("frame.dpx"), file)?;
     std::fs::write(folder.join("datums.raw"), datums)?;
-    let mut python = dpxkit_tests::peers::python_script("bench/peers.py").context("no Python with the peers")?;
+    let mut python =
+        dpxkit_tests::peers::python_script("bench/peers.py").context("no Python with the peers")?;
     let output = python.arg(folder).arg(subject.depth.to_string()).output()?;
-    ensure!(output.status.success(), "peers.py failed: {}", String::from_utf8_lossy(&output.stderr));
+    ensure!(
+        output.status.success(),
+        "peers.py failed: {}",
+        String::from_utf8_lossy(&output.stderr)
+    );
     let times: Value = serde_json::from_slice(&output.stdout)?;
     for remark in times["remarks"].as_array().into_iter().flatten().filter_map(Value::as_str) {
         eprintln!("{}, {:?}-endian: {remark}", subject.name(), subject.order);

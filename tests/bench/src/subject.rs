@@ -52,7 +52,8 @@ impl Subject {
     }
 
     pub fn interleaved(&self, sample: Sample) -> PixelFormat {
-        PixelFormat::interleaved(sample, self.descriptor.components()).subsampled(self.descriptor.subsampling())
+        PixelFormat::interleaved(sample, self.descriptor.components())
+            .subsampled(self.descriptor.subsampling())
     }
 
     pub fn planar(&self) -> PixelFormat {
@@ -89,7 +90,8 @@ impl Subject {
 /// Every layout in real use, big-endian.
 pub fn layouts() -> impl Iterator<Item = Subject> {
     use Packing::{FilledA, Packed};
-    let depths = [(8, Packed), (10, FilledA), (12, FilledA), (12, Packed), (16, Packed), (32, Packed)];
+    let depths =
+        [(8, Packed), (10, FilledA), (12, FilledA), (12, Packed), (16, Packed), (32, Packed)];
     let descriptors = [Descriptor::LUMA, Descriptor::RGB, Descriptor::RGBA, Descriptor::YCBCR_422];
     depths.into_iter().flat_map(move |(depth, packing)| {
         descriptors.map(|descriptor| Subject { depth, packing, descriptor, ..Subject::SCAN })
