@@ -59,13 +59,24 @@ pub(super) fn padding(padded: &ElementLayout, source: &dyn Source) -> Result<Pad
     Ok(found)
 }
 
-/// Whether the bytes that only the longer reading takes for picture start with nothing but zeros.
+/// Whether a reading has padding bytes after its lines, and they are there.
+pub(super) fn shows_padding(element: &ElementLayout, source: &dyn Source) -> Result<bool> {
+    let tight = element.words.tight_len(element.datums_per_line());
+    Ok(element.line_stride().is_some_and(|stride| stride > tight)
+        && padding(element, source)? == Padding::Zero)
+}
+
+/// Whether the data turns to zeros just where the shorter reading ends. A black picture does not count.
 pub(super) fn tail_is_blank(
     longer: &ElementLayout,
     shorter: &ElementLayout,
     source: &dyn Source,
 ) -> Result<bool> {
-    Ok(read(source, shorter.end(), longer.end())?.iter().all(|&byte| byte == 0))
+    let tail = read(source, shorter.end(), longer.end())?;
+    let is_blank = |bytes: &[u8]| bytes.iter().all(|&byte| byte == 0);
+    Ok(!tail.is_empty()
+        && is_blank(&tail)
+        && !is_blank(&read(source, shorter.end() - 8, shorter.end())?))
 }
 
 /// How much each line differs from the next. A wrong reading shears the picture, which raises it.

@@ -88,12 +88,18 @@ pub(super) fn choose(
     let standard = others.remove(0);
     let vendor = run_on_vendor_field(header)
         .filter(|_| others.iter().any(|other| other.lines == Lines::RunOn));
-    let rank = |other: &&ElementLayout| {
+    let mut ranked = Vec::new();
+    for other in &others {
         let named = vendor.is_some() && other.lines == Lines::RunOn;
-        (room.is_filled_by(other), room.is_stated_for(other), named, room.holds(other))
-    };
+        let has_data_for_padding = others.len() > 1
+            && !room.is_filled_by(&standard)
+            && other.lines != Lines::RunOn
+            && evidence::padding(other, source)? == Padding::Used;
+        let sizes = (room.is_filled_by(other), room.is_stated_for(other));
+        ranked.push(((sizes, named, room.holds(other), !has_data_for_padding), other));
+    }
     // Reversed, so that the earliest wins a tie.
-    let Some(rival) = others.iter().rev().max_by_key(rank) else {
+    let Some((_, rival)) = ranked.into_iter().rev().max_by_key(|&(rank, _)| rank) else {
         report(declared, &standard, true, findings);
         return Ok(standard);
     };
@@ -118,7 +124,14 @@ fn weigh(
 ) -> Result<(bool, bool)> {
     let rival_stated = room.is_stated_for(rival) && !room.is_stated_for(standard);
     let undisputed = !named && !rival_stated;
-    if undisputed && (room.is_filled_by(standard) || !room.holds(rival)) {
+    if undisputed && !room.holds(rival) {
+        return Ok((false, true));
+    }
+    // Zeros after shorter lines can make up the standard size by chance.
+    if undisputed
+        && room.is_filled_by(standard)
+        && !evidence::tail_is_blank(standard, rival, source)?
+    {
         return Ok((false, true));
     }
     if room.is_filled_by(rival) && !room.is_filled_by(standard) && !room.is_stated_for(standard) {
@@ -149,10 +162,12 @@ fn weigh(
             (Some(standard), Some(rival)) if rival * 2.0 < standard => Some(true),
             _ => None,
         };
-    let otherwise = !undisputed || (padding == Padding::Used && blank_tail);
+    let otherwise = !undisputed
+        || (padding == Padding::Used && (blank_tail || evidence::shows_padding(rival, source)?));
     let takes_rival = smoother.unwrap_or(otherwise);
     let sure = if takes_rival {
-        otherwise && (blank_tail || rival_stated || smoother.is_some())
+        let unrivalled = blank_tail && !room.is_filled_by(standard);
+        otherwise && (unrivalled || rival_stated || smoother.is_some())
     } else {
         !otherwise && (padding == Padding::Blank || smoother.is_some())
     };
@@ -197,7 +212,8 @@ fn report(declared: &ElementLayout, chosen: &ElementLayout, sure: bool, findings
         ),
     }
     if !sure && findings.0.len() == before {
-        let message = "lines are read as padded, but the padding is not zero and the file also allows another reading";
+        let message =
+            "lines are read as padded to 32 bits, but the file also allows another reading";
         findings.doubt(Kind::LinesDoubtful, width_field, &format!("{owner}{message}"));
     }
     if chosen.line_padding > 0 && chosen.lines == Lines::Padded {

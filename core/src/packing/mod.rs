@@ -12,6 +12,11 @@ mod program;
 pub(crate) mod rle;
 mod windows;
 
+#[cfg(test)]
+mod reference;
+#[cfg(test)]
+mod tests;
+
 pub(crate) use cache::Traffic;
 pub(crate) use converter::Converter;
 pub(crate) use numeric::{expand_bits, quantize, vectorized};

@@ -129,6 +129,15 @@ impl PixelFormat {
         ((groups as usize).saturating_mul(self.group_len(plane)), rows as usize)
     }
 
+    /// The same format with each component as a picture shows it, if it stores them all.
+    pub(crate) fn by_role(&self, roles_and_names: &[(Component, Component)]) -> Self {
+        let planes = self.planes.iter().map(|group| super::roles_of(group, roles_and_names));
+        Self {
+            planes: planes.collect::<Option<_>>().unwrap_or_else(|| self.planes.clone()),
+            ..*self
+        }
+    }
+
     /// The bytes of all planes together.
     pub(crate) fn len(&self, size: (u32, u32)) -> usize {
         let sizes = (0..self.planes.len()).map(|plane| self.plane_size(plane, size));

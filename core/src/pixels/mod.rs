@@ -12,4 +12,4 @@ pub(crate) use converted::{Target, convert};
 pub use format::{PixelFormat, Sample};
 pub(crate) use planes::MemoryRows;
 pub use planes::{Frame, Plane, PlaneMut};
-pub(crate) use rows::{Channel, LineBuilder, Rows, Shape, taps_of};
+pub(crate) use rows::{Channel, LineBuilder, Rows, Shape, roles_of, taps_of};

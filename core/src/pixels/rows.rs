@@ -124,7 +124,15 @@ fn find(rows: &dyn Rows, component: Component) -> Option<&Channel> {
     } else {
         component
     };
-    let channels = rows.channels();
-    let by_role = channels.iter().find(|channel| channel.role == role);
-    by_role.or_else(|| channels.iter().find(|channel| channel.stored == component))
+    rows.channels().iter().find(|channel| channel.role == role)
+}
+
+/// What each of `wanted` is shown as, if the picture stores them all under those names. A lone
+/// matte, for one, is shown as grey but can still be asked for as alpha.
+pub(crate) fn roles_of(
+    wanted: &[Component],
+    roles_and_names: &[(Component, Component)],
+) -> Option<Vec<Component>> {
+    let role = |&name: &Component| Some(roles_and_names.iter().find(|pair| pair.1 == name)?.0);
+    wanted.iter().map(role).collect()
 }

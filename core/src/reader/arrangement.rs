@@ -131,6 +131,11 @@ impl Arrangement {
         }
     }
 
+    /// What each component is shown as, and what it is stored as.
+    pub fn roles_and_names(&self) -> Vec<(Component, Component)> {
+        self.channels.iter().map(|channel| (channel.role, channel.stored)).collect()
+    }
+
     pub fn widens_as_video(&self) -> bool {
         self.channels.iter().any(|channel| !channel.tap.replicate)
     }

@@ -16,7 +16,7 @@ const TRANSPOSED_LINES: usize = 32;
 pub(super) struct Job<'a> {
     arrangement: &'a Arrangement,
     runs: RunIndexes<'a>,
-    format: &'a PixelFormat,
+    format: PixelFormat,
     target: Target,
     window: Window,
     threads: usize,
@@ -36,18 +36,13 @@ impl<'a> Job<'a> {
     pub fn new(
         arrangement: &'a Arrangement,
         runs: RunIndexes<'a>,
-        format: &'a PixelFormat,
+        format: &PixelFormat,
         request: &Decode,
         window: Window,
     ) -> Result<Self> {
+        format.check(arrangement.shape.size)?;
+        let format = format.by_role(&arrangement.roles_and_names());
         let (from, to) = (arrangement.shape, format.shape(arrangement.shape.size));
-        format.check(from.size)?;
-        // Half-size colour differences can be had as they are from an element that has nothing else.
-        let is_stored =
-            |wanted| arrangement.channels.iter().any(|channel| channel.stored == wanted);
-        let as_stored = from.model != ColorModel::YCbCr
-            && format.components().all(is_stored)
-            && to.subsampling == Subsampling::None;
         let whole_lines = !window.transposed
             && window.pixels.len() == from.size.0 as usize
             && is_run(&window.pixels);
@@ -66,7 +61,7 @@ impl<'a> Job<'a> {
             from.model == ColorModel::YCbCr && arrangement.color.levels.black == 0.0;
         let levels = if keeps_full_range { Levels::full(depth) } else { Levels::narrow(depth) };
         let has_colour = format.components().any(|wanted| to.model.components().contains(&wanted));
-        let model = if as_stored || !has_colour { from.model } else { to.model };
+        let model = if has_colour { to.model } else { from.model };
         let subsampling = if has_colour { to.subsampling } else { from.subsampling };
         let color = ColorSpec { levels, depth, ..arrangement.color };
         let target = Target { model, subsampling, color, rendering: request.rendering };

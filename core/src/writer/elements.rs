@@ -5,14 +5,14 @@ use super::plan::Element;
 use crate::error::Result;
 use crate::layout::Component;
 use crate::packing::{Datums, Traffic, rle};
-use crate::pixels::{LineBuilder, Rows};
+use crate::pixels::{LineBuilder, Rows, roles_of};
 
 /// The components to fill a descriptor's from. User-defined ones that the picture does not have
 /// take its own in order.
 fn group_of(element: &Element) -> Vec<Component> {
     let components = &element.origin.components;
     let stand_in = |&component: &Component| match component {
-        Component::User(index) if components.iter().all(|&(_, stored)| stored != component) => {
+        Component::User(index) => {
             let model = element.origin.shape.model.components().iter().copied();
             let alpha =
                 components.iter().map(|&(role, _)| role).filter(|&role| role == Component::Alpha);
@@ -21,7 +21,8 @@ fn group_of(element: &Element) -> Vec<Component> {
         Component::Depth | Component::Composite if components.len() == 1 => components[0].0,
         _ => component,
     };
-    element.layout.descriptor.components().iter().map(stand_in).collect()
+    let group = element.layout.descriptor.components();
+    roles_of(group, components).unwrap_or_else(|| group.iter().map(stand_in).collect())
 }
 
 pub(super) struct ElementWriter<'a> {

@@ -78,11 +78,7 @@ impl Origin {
     pub fn of_arrangement(arrangement: &Arrangement) -> Self {
         Self {
             shape: arrangement.shape,
-            components: arrangement
-                .channels
-                .iter()
-                .map(|channel| (channel.role, channel.stored))
-                .collect(),
+            components: arrangement.roles_and_names(),
             color: arrangement.color,
             depth: arrangement.elements().map(|element| element.depth()).max().unwrap_or_default(),
             signed: arrangement.elements().any(|element| element.signed),
