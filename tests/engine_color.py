@@ -13,6 +13,8 @@ from colour import models  # noqa: E402
 rng = np.random.default_rng(268)
 ramp = np.arange(1024) / 1023
 colours = rng.integers(0, 1024, (200, 3))
+# No light gives this code: it lies in the gap between the two pieces of the BT.709 curve.
+colours[colours == 83] = 84
 
 
 def light(signal: np.ndarray) -> dict[str, np.ndarray]:
@@ -44,8 +46,10 @@ def ycbcr(transfer: int, legal: bool) -> np.ndarray:
         linear = models.oetf_inverse_BT2100_HLG(rgb)
         signal = colour.RGB_to_ICtCp(linear, method="ITU-R BT.2100-2 HLG")
     else:
-        name = {5: "SMPTE-240M", 6: "ITU-R BT.709", 7: "ITU-R BT.601", 14: "ITU-R BT.2020"}[transfer]
-        signal = colour.RGB_to_YCbCr(rgb, K=colour.WEIGHTS_YCBCR[name], out_legal=False)
+        # By H.273's matrix codes, which have the figures that SMPTE 240M prints.
+        code = {5: 7, 6: 1, 7: 6, 14: 9}[transfer]
+        weights = models.MATRIX_COEFFICIENTS_ITUTH273[code]
+        signal = colour.RGB_to_YCbCr(rgb, K=weights, out_legal=False)
     if legal:
         return (signal * [219, 224, 224] + [16, 128, 128]) * 16
     return signal * 4095 + [0, 2048, 2048]

@@ -4,8 +4,8 @@ use std::sync::LazyLock;
 
 use dpxkit::Component::{Cb, Cr, Luma};
 use dpxkit::{
-    Colorimetric, Curve, Decode, Descriptor, Encoder, Frame, Header, Look, PixelFormat, Primaries, Reader, Sample,
-    SignalRange, Subsampling, Transfer, Version, field,
+    Colorimetric, Curve, Decode, Descriptor, Encoder, Frame, Header, Look, PixelFormat, Primaries,
+    Reader, Sample, SignalRange, Subsampling, Transfer, Version, field,
 };
 use serde_json::Value;
 
@@ -23,7 +23,12 @@ fn codes(list: &Value) -> Vec<u16> {
     numbers(list).into_iter().map(|code| code.round() as u16).collect()
 }
 
-fn file_of(size: (u32, u32), format: &PixelFormat, codes: &[u16], set: impl FnOnce(&mut Encoder)) -> Reader<Vec<u8>> {
+fn file_of(
+    size: (u32, u32),
+    format: &PixelFormat,
+    codes: &[u16],
+    set: impl FnOnce(&mut Encoder),
+) -> Reader<Vec<u8>> {
     let (mut encoder, mut file) = (Encoder::new(), Vec::new());
     set(&mut encoder);
     encoder.encode(&Frame::contiguous(size, format, codes).unwrap(), &mut file).unwrap();
@@ -48,7 +53,10 @@ fn label(encoder: &mut Encoder, transfer: u8) {
 fn assert_close(found: &[f32], expected: &[f32], tolerance: f32, what: &str) {
     assert_eq!(found.len(), expected.len());
     for (at, (found, expected)) in found.iter().zip(expected).enumerate() {
-        assert!((found - expected).abs() <= tolerance * expected.abs().max(1.0), "{what}, value {at}: {found} for {expected}");
+        assert!(
+            (found - expected).abs() <= tolerance * expected.abs().max(1.0),
+            "{what}, value {at}: {found} for {expected}"
+        );
     }
 }
 
@@ -57,14 +65,20 @@ fn every_curve_gives_its_linear_light() {
     let Some(oracle) = &*ORACLE else { return };
     let ramp: Vec<u16> = (0..1024).flat_map(|code| [code; 3]).collect();
     for (transfer, expected) in oracle["light"].as_object().unwrap() {
-        let expected: Vec<f32> = numbers(expected).into_iter().flat_map(|light| [light; 3]).collect();
+        let expected: Vec<f32> =
+            numbers(expected).into_iter().flat_map(|light| [light; 3]).collect();
         // Integers go through an exact table, and floats through an interpolated one.
         for (depth, tolerance) in [(10, 2e-6), (32, 6e-5)] {
             let file = rgb_file(10, &ramp, |encoder| {
                 label(encoder, transfer.parse().unwrap());
                 encoder.depth = Some(depth);
             });
-            assert_close(&rgb(&file, &Decode::new().look(Look::Linear)), &expected, tolerance, &format!("transfer {transfer} at {depth} bits"));
+            assert_close(
+                &rgb(&file, &Decode::new().look(Look::Linear)),
+                &expected,
+                tolerance,
+                &format!("transfer {transfer} at {depth} bits"),
+            );
         }
     }
 }
@@ -72,16 +86,23 @@ fn every_curve_gives_its_linear_light() {
 #[test]
 fn every_matrix_works_both_ways_in_both_ranges() {
     let Some(oracle) = &*ORACLE else { return };
-    let (colours, format) = (codes(&oracle["colours"]), PixelFormat::interleaved(Sample::Bits(12), &[Luma, Cb, Cr]));
+    let (colours, format) =
+        (codes(&oracle["colours"]), PixelFormat::interleaved(Sample::Bits(12), &[Luma, Cb, Cr]));
     for (case, expected) in oracle["ycbcr"].as_object().unwrap() {
         let (transfer, legal) = case.split_once(' ').unwrap();
         let set = |encoder: &mut Encoder| {
             label(encoder, transfer.parse().unwrap());
-            encoder.range = Some(if legal == "True" { SignalRange::Narrow } else { SignalRange::Full });
+            encoder.range =
+                Some(if legal == "True" { SignalRange::Narrow } else { SignalRange::Full });
             (encoder.descriptors, encoder.depth) = (vec![Descriptor::YCBCR_444], Some(12));
         };
-        let converted: Vec<u16> = rgb_file(10, &colours, set).picture().unwrap().to_vec(&format, &Decode::new()).unwrap();
-        let worst = converted.iter().zip(numbers(expected)).map(|(&found, exact)| (f32::from(found) - exact).abs()).fold(0.0, f32::max);
+        let converted: Vec<u16> =
+            rgb_file(10, &colours, set).picture().unwrap().to_vec(&format, &Decode::new()).unwrap();
+        let worst = converted
+            .iter()
+            .zip(numbers(expected))
+            .map(|(&found, exact)| (f32::from(found) - exact).abs())
+            .fold(0.0, f32::max);
         assert!(worst < 0.52, "{case}: off by {worst} codes");
 
         // Where a curve lies between, rounding swamps a dark component beside a bright one.
@@ -89,9 +110,12 @@ fn every_matrix_works_both_ways_in_both_ranges() {
         let wanted: Vec<f32> = colours.iter().map(|&code| f32::from(code) / 1023.0).collect();
         let errors = back.chunks(3).zip(wanted.chunks(3)).flat_map(|(back, wanted)| {
             let brightest = wanted.iter().copied().fold(0.0, f32::max);
-            back.iter().zip(wanted).filter(move |(_, wanted)| **wanted > brightest * 0.8).map(|(back, wanted)| (back - wanted).abs())
+            back.iter()
+                .zip(wanted)
+                .filter(move |(_, wanted)| **wanted > brightest * 0.8)
+                .map(|(back, wanted)| (back - wanted).abs())
         });
-        
+
         assert!(errors.fold(0.0, f32::max) < 0.002, "{case}");
         if !["15", "18", "20"].contains(&transfer) {
             assert_close(&back, &wanted, 0.0005, case);
@@ -104,7 +128,8 @@ fn primaries_convert_with_white_staying_white() {
     let Some(oracle) = &*ORACLE else { return };
     for (code, expected) in oracle["primaries"].as_object().unwrap() {
         let file = rgb_file(10, &codes(&oracle["colours"]), |encoder| {
-            (encoder.transfer, encoder.colorimetric) = (Some(Transfer::LINEAR), Some(Colorimetric(code.parse().unwrap())));
+            (encoder.transfer, encoder.colorimetric) =
+                (Some(Transfer::LINEAR), Some(Colorimetric(code.parse().unwrap())));
         });
         let found = rgb(&file, &Decode::new().look(Look::Linear).primaries(Primaries::Bt709));
         assert_close(&found, &numbers(expected), 1e-5, code);
@@ -115,37 +140,68 @@ fn primaries_convert_with_white_staying_white() {
 fn adx_becomes_aces_at_both_depths() {
     let Some(oracle) = &*ORACLE else { return };
     for (depth, scale) in [(10, 1), (16, 16)] {
-        let densities: Vec<u16> = codes(&oracle["colours"]).iter().map(|code| code * scale).collect();
+        let densities: Vec<u16> =
+            codes(&oracle["colours"]).iter().map(|code| code * scale).collect();
         let file = rgb_file(depth, &densities, |encoder| encoder.transfer = Some(Transfer::ADX));
-        assert_close(&rgb(&file, &Decode::new().look(Look::Linear)), &numbers(&oracle["adx"][depth.to_string()]), 2e-4, "ADX");
+        assert_close(
+            &rgb(&file, &Decode::new().look(Look::Linear)),
+            &numbers(&oracle["adx"][depth.to_string()]),
+            2e-4,
+            "ADX",
+        );
     }
 }
 
 #[test]
 fn log_points_narrow_range_and_xvycc_overshoot() {
     let linear = Decode::new().look(Look::Linear);
-    let log = rgb_file(10, &[80, 700, 1000], |encoder| encoder.transfer = Some(Transfer::PRINTING_DENSITY));
+    let log = rgb_file(10, &[80, 700, 1000], |encoder| {
+        encoder.transfer = Some(Transfer::PRINTING_DENSITY)
+    });
     let chosen = rgb(&log, &linear.clone().curve(Curve::Log { black: 80.0, white: 700.0 }));
     assert_close(&chosen, &[0.0, 1.0, 10.078], 1e-4, "chosen points");
 
-    let narrow = |transfer| rgb_file(10, &[64, 940, 4], |encoder| (encoder.transfer, encoder.range) = (Some(transfer), Some(SignalRange::Narrow)));
+    let narrow = |transfer| {
+        rgb_file(10, &[64, 940, 4], |encoder| {
+            (encoder.transfer, encoder.range) = (Some(transfer), Some(SignalRange::Narrow))
+        })
+    };
     assert_close(&rgb(&narrow(Transfer::PQ), &linear), &[0.0, 100.0, 0.0], 1e-5, "narrow PQ");
-    assert_close(&rgb(&narrow(Transfer::XVYCC), &linear), &[0.0, 1.0, -60.0 / 876.0 / 4.5], 1e-5, "xvYCC");
+    assert_close(
+        &rgb(&narrow(Transfer::XVYCC), &linear),
+        &[0.0, 1.0, -60.0 / 876.0 / 4.5],
+        1e-5,
+        "xvYCC",
+    );
     assert_close(&[Curve::Xvycc.to_linear(-0.5) as f32], &[-0.259_589], 1e-5, "xvYCC below black");
-    assert!(rgb_file(10, &[1, 2, 3], |_| ()).picture().unwrap().to_vec::<f32>(&PixelFormat::rgb(Sample::F32), &linear).is_err());
+    assert!(
+        rgb_file(10, &[1, 2, 3], |_| ())
+            .picture()
+            .unwrap()
+            .to_vec::<f32>(&PixelFormat::rgb(Sample::F32), &linear)
+            .is_err()
+    );
 }
 
 #[test]
 fn previews_keep_video_as_it_is_and_roll_off_highlights() {
     let preview = |transfer, colorimetric, codes: &[u16]| -> Vec<u8> {
-        let file = rgb_file(10, codes, |encoder| (encoder.transfer, encoder.colorimetric) = (Some(transfer), Some(colorimetric)));
-        file.picture().unwrap().to_vec(&PixelFormat::rgb(Sample::U8), &Decode::new().look(Look::Display)).unwrap()
+        let file = rgb_file(10, codes, |encoder| {
+            (encoder.transfer, encoder.colorimetric) = (Some(transfer), Some(colorimetric))
+        });
+        file.picture()
+            .unwrap()
+            .to_vec(&PixelFormat::rgb(Sample::U8), &Decode::new().look(Look::Display))
+            .unwrap()
     };
     for transfer in [Transfer::BT709, Transfer::LINEAR, Transfer::USER_DEFINED] {
         assert_eq!(preview(transfer, Colorimetric::BT709, &[0, 401, 1023]), [0, 100, 255]);
     }
     // Code 470 is 18% grey, which is 118 in sRGB; the white point is bent down to 0.8, or 231.
-    assert_eq!(preview(Transfer::PRINTING_DENSITY, Colorimetric::PRINTING_DENSITY, &[95, 468, 685]), [0, 118, 231]);
+    assert_eq!(
+        preview(Transfer::PRINTING_DENSITY, Colorimetric::PRINTING_DENSITY, &[95, 468, 685]),
+        [0, 118, 231]
+    );
     // 203 cd/m², HDR's reference white, goes to the same place.
     assert_eq!(preview(Transfer::PQ, Colorimetric::BT2020, &[594; 3]), [231; 3]);
 }
@@ -155,8 +211,12 @@ fn previews_keep_video_as_it_is_and_roll_off_highlights() {
 fn subsampling_follows_the_siting_both_ways() {
     let size = (8, 8);
     let ramp = |x: f32, y: f32| (1000.0 + 64.0 * x + 16.0 * y) as u16;
-    let grid = |side: u32, at: &dyn Fn(f32, f32) -> u16| -> Vec<u16> { (0..side * side).map(|index| at((index % side) as f32, (index / side) as f32)).collect() };
-    let planar = |subsampling| PixelFormat::planar(Sample::Bits(12), &[Luma, Cb, Cr]).subsampled(subsampling);
+    let grid = |side: u32, at: &dyn Fn(f32, f32) -> u16| -> Vec<u16> {
+        (0..side * side).map(|index| at((index % side) as f32, (index / side) as f32)).collect()
+    };
+    let planar = |subsampling| {
+        PixelFormat::planar(Sample::Bits(12), &[Luma, Cb, Cr]).subsampled(subsampling)
+    };
     for (siting, dx, dy) in [(1u32, 0.0, 0.0), (2, 0.5, 0.0), (3, 0.0, 0.5), (4, 0.5, 0.5)] {
         let (full, half) = (grid(8, &ramp), grid(4, &|x, y| ramp(2.0 * x + dx, 2.0 * y + dy)));
         let sited = |encoder: &mut Encoder| {
@@ -165,8 +225,13 @@ fn subsampling_follows_the_siting_both_ways() {
             header.set(field::SITING, siting).unwrap();
             encoder.header = Some(header);
         };
-        let subsampled = file_of(size, &planar(Subsampling::Both), &[&full[..], &half, &half].concat(), sited);
-        let up: Vec<u16> = subsampled.picture().unwrap().to_vec(&planar(Subsampling::None), &Decode::new()).unwrap();
+        let subsampled =
+            file_of(size, &planar(Subsampling::Both), &[&full[..], &half, &half].concat(), sited);
+        let up: Vec<u16> = subsampled
+            .picture()
+            .unwrap()
+            .to_vec(&planar(Subsampling::None), &Decode::new())
+            .unwrap();
         for row in 1..7 {
             assert_eq!(up[64 + row * 8..][1..7], full[row * 8..][1..7], "siting {siting}, up");
         }
@@ -174,7 +239,8 @@ fn subsampling_follows_the_siting_both_ways() {
             sited(encoder);
             encoder.descriptors = vec![Descriptor::YCBCR_420];
         });
-        let down: Vec<u16> = reduced.picture().unwrap().to_vec(&planar(Subsampling::Both), &Decode::new()).unwrap();
+        let down: Vec<u16> =
+            reduced.picture().unwrap().to_vec(&planar(Subsampling::Both), &Decode::new()).unwrap();
         assert_eq!(down[..64], full);
         for row in 1..4 {
             assert_eq!(down[64 + row * 4..][1..4], half[row * 4..][1..4], "siting {siting}, down");

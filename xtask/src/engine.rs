@@ -3,19 +3,25 @@
 use anyhow::Result;
 
 use crate::part::Part;
-use crate::python;
 use crate::shell::{Run, cargo};
+use crate::{cli, python};
 
 pub const PART: Part = Part {
     name: "engine",
     about: "the core library",
-    crates: &["dpxkit"],
+    crates: &["dpxkit", "dpxkit-bench"],
     test: Some(test),
+    bench: Some(bench),
     ..Part::EMPTY
 };
 
 fn test() -> Result<()> {
-    cargo(["test", "--package", "dpxkit", "--all-features"])
+    cargo(["test", "--no-fail-fast", "--package", "dpxkit", "--all-features"]).run()?;
+    cli::workspace_tests("engine")?.run()
+}
+
+fn bench() -> Result<()> {
+    cargo(["run", "--release", "--package", "dpxkit-bench"])
         .env(python::VARIABLE, python::interpreter()?)
         .run()
 }
