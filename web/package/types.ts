@@ -1,0 +1,256 @@
+/** Bytes that are fetched on demand, so that a header can be read without its pixels. */
+export interface ByteSource {
+  /** The length of the file in bytes. */
+  readonly size: number;
+  /** Exactly `length` bytes from `offset`. They are copied before the next call. */
+  read(offset: number, length: number): Uint8Array;
+}
+
+/** A DPX file. A `Blob` or `File` is read on demand, which browsers allow only in a worker. */
+export type Source = Uint8Array | ArrayBuffer | Blob | ByteSource;
+
+/** The file `dpxkit.wasm`: where it is, its bytes, or compiled. */
+export type ModuleSource = string | URL | Response | BufferSource | WebAssembly.Module;
+
+/** What every function throws. `usage` is the caller's mistake; the other kinds are about the file. */
+export interface DpxError extends Error {
+  kind: "invalid" | "truncated" | "unsupported" | "limit" | "io" | "usage";
+  /** The name of the field at fault. */
+  field?: string;
+  /** Where in the file the fault is. */
+  offset?: number;
+}
+
+/** One field of the header. */
+export interface Field {
+  /** The name that `edit` takes, such as `creator`. */
+  name: string;
+  /** The field's number in SMPTE ST 268. */
+  number: string;
+  label: string;
+  section: string;
+  offset: number;
+  /** The field's length in bytes. */
+  size: number;
+  /** The value as text, or `null` where the file leaves it undefined. */
+  value: string | null;
+  /** What a code stands for. */
+  meaning: string | null;
+  /** False for the fields of an element that the file does not have. */
+  inUse: boolean;
+  /** Whether `edit` can change it: fields that say how pixels are read cannot be changed. */
+  editable: boolean;
+}
+
+/** One line of a FADGI digitization process history. */
+export type HistoryLine = { key: string; label: string | null; value: string }[];
+
+export interface Header {
+  fields: Field[];
+  timecode: string | null;
+  /** Frames per second. */
+  frameRate: number | null;
+  userData: { id: string | null; offset: number; bytes: Uint8Array } | null;
+  history: { text: string; lines: HistoryLine[] } | null;
+  xmp: string | null;
+}
+
+/** A deviation from the standard that was tolerated. */
+export interface Finding {
+  id: string;
+  /** `doubt` says that another reading is possible, so the pixels may be wrong. */
+  concern: "note" | "deviation" | "doubt";
+  message: string;
+  /** The name of the field that it is about. */
+  field: string;
+}
+
+export interface ReadOptions {
+  /** Read this element alone, counted from 1. By default elements merge into one picture. */
+  element?: number | undefined;
+  /** Refuse a file that deviates from the standard. */
+  strict?: boolean | undefined;
+  /** Give the lines that a cut file still has, instead of refusing it. */
+  recover?: boolean | undefined;
+}
+
+/** What a file holds. */
+export interface Picture {
+  /** The size as stored. */
+  width: number;
+  height: number;
+  /** The size with the header's orientation applied. */
+  uprightWidth: number;
+  uprightHeight: number;
+  /** A pixel's width over its height, once upright. */
+  pixelAspect: number;
+  /** Bits per datum. */
+  depth: number;
+  /** The components in decoded order, such as `["R", "G", "B"]` or `["Y", "Cb", "Cr", "A"]`. */
+  components: string[];
+  subsampling: "4:2:2" | "4:2:0" | null;
+  /** The transfer characteristic in words. */
+  transfer: string | null;
+  timecode: string | null;
+  /** Frames per second. */
+  frameRate: number | null;
+  /** Every element that can be read. */
+  elements: { number: number; label: string }[];
+  /** How many lines the file has: fewer than `height` only when it is cut. */
+  linesPresent: number;
+  findings: Finding[];
+}
+
+export interface Region {
+  x: number;
+  y: number;
+  width: number;
+  height: number;
+}
+
+/** How code values become light. `header` takes the file at its word. */
+export type Transfer = "header" | "log" | "video" | "srgb" | "linear" | "pq" | "hlg";
+
+export interface SampleArrays {
+  u8: Uint8Array;
+  u16: Uint16Array;
+  f32: Float32Array;
+}
+
+export interface DecodeOptions<T extends keyof SampleArrays> extends ReadOptions {
+  /** `u16` (the default) keeps integer code values as they are; `u8` and `f32` scale them to 255 and 1. */
+  type?: T;
+  /** Convert grey and YCbCr to RGB. */
+  rgb?: boolean;
+  /** Convert to linear-light RGB. Needs the type `f32`. */
+  linear?: boolean;
+  /** Apply the header's orientation. */
+  upright?: boolean;
+  /** An array of exactly the right length to fill, instead of a new one. */
+  into?: SampleArrays[T];
+}
+
+/** Interleaved samples, line by line, without padding. */
+export interface Pixels<Samples> {
+  width: number;
+  height: number;
+  components: string[];
+  data: Samples;
+}
+
+export interface RenderOptions extends ReadOptions {
+  /** `code` shows code values as they are; the rest render for an sRGB display. */
+  view?: Transfer | "code" | undefined;
+  /** In stops. */
+  exposure?: number | undefined;
+  /** Show one of the picture's components alone, in grey. */
+  component?: string | undefined;
+  /** A part of the upright picture. */
+  region?: Region | undefined;
+  /** Take every `step`-th pixel of every `step`-th line. */
+  step?: number | undefined;
+}
+
+export interface ProbeOptions extends ReadOptions {
+  x: number;
+  y: number;
+  /** The curve that gives the linear values. */
+  view?: Transfer | "code" | undefined;
+}
+
+/** A 32-bit word of the file, as it bears on one datum. */
+export interface Word {
+  offset: number;
+  /** The word, read in the file's byte order. */
+  value: number;
+  /** The bits of it that belong to the datum. */
+  mask: number;
+}
+
+/** One component of one pixel. */
+export interface Datum {
+  component: string;
+  /** The value in the file. */
+  code: number;
+  /** Two where the datum crosses from one to the next. */
+  words: Word[];
+}
+
+export interface Probe {
+  /** The pixel's column and line as stored. */
+  storedX: number;
+  storedY: number;
+  /** None where a cut file has lost the pixel. */
+  datums: Datum[];
+  /** Linear light: red, green and blue, or one value for a grey picture. `null` if no curve is known. */
+  linear: number[] | null;
+}
+
+/** One component's statistics, over code values at their full depth. */
+export interface Scope {
+  component: string;
+  min: number | null;
+  max: number | null;
+  /** Counts, from `low` to `high` in equal bins. */
+  histogram: Uint32Array;
+  /** `levels` rows of `columns` counts, lowest level first. */
+  waveform: Uint32Array;
+}
+
+export interface Scopes {
+  /** The code values at the two ends of each scale. */
+  low: number;
+  high: number;
+  columns: number;
+  levels: number;
+  scopes: Scope[];
+}
+
+export type Profile = "smpte" | "fadgi";
+
+/** A broken rule, and the frames that break it. */
+export interface Issue {
+  id: string;
+  severity: "error" | "warning" | "info";
+  message: string;
+  /** The name of the field at fault. */
+  field: string | null;
+  found: string;
+  expected: string;
+  /** The first and last frame number of each run of frames. */
+  frames: [number, number][];
+}
+
+export interface Report {
+  frames: number;
+  issues: Issue[];
+  /** The report as `dpx check` exports it. */
+  json: string;
+  csv: string;
+}
+
+/** New values by field name; `history` sets the process history, and empty text undefines a field. */
+export type Changes = Record<string, string>;
+
+export interface EncodeOptions {
+  width: number;
+  height: number;
+  /** Interleaved grey, RGB or RGBA. A `Uint16Array` holds code values of `depth` bits. */
+  data: Uint8Array | Uint8ClampedArray | Uint16Array | Float32Array;
+  /** 8, 10, 12, 16 or 32 (float). By default, the width of the array's type. */
+  depth?: number;
+  byteOrder?: "be" | "le";
+  packing?: "packed" | "a" | "b";
+  /** What the code values mean. */
+  transfer?: Exclude<Transfer, "header">;
+}
+
+/** Frames that share a name pattern, in order. */
+export interface Sequence {
+  /** Such as `scan.%04d.dpx`. */
+  pattern: string;
+  /** For each frame, its place in the list of names. */
+  indexes: Uint32Array;
+  /** For each frame, the number in its name. */
+  numbers: Float64Array;
+}

@@ -1,0 +1,76 @@
+//! Measuring a picture: one pixel, or all of them.
+
+use dpxkit::{ColorModel, Datum, Look, PixelFormat, Sample, Scope, Scopes};
+use js_sys::Uint32Array;
+use wasm_bindgen::prelude::*;
+
+use crate::js::{Options, Result, array, object};
+use crate::reading;
+
+#[wasm_bindgen]
+pub fn probe(source: JsValue, options: JsValue) -> Result<JsValue> {
+    let options = Options(options);
+    let reader = reading::open(source, &options)?;
+    let picture = reading::picture(&reader, &options)?;
+    let decode = reading::view(&options)?.look(Look::Linear);
+    let size = picture.output_size(&decode);
+    let (x, y) = (options.required("x", 0..=size.0 - 1)?, options.required("y", 0..=size.1 - 1)?);
+    let stored = picture.orientation().to_stored((x, y), size);
+    let mut datums = picture.probe(stored)?;
+    datums.sort_by_key(|datum| reading::rank(datum.component));
+
+    let model =
+        if picture.model() == ColorModel::Gray { ColorModel::Gray } else { ColorModel::Rgb };
+    let format = PixelFormat::interleaved(Sample::F32, model.components());
+    // There is no light to give where the header names no curve, or the file has lost the pixel.
+    let light = picture.to_vec::<f32>(&format, &decode.grid(vec![x], vec![y])).ok();
+    let light = light.filter(|_| stored.1 < picture.rows_present().unwrap_or(0));
+    Ok(object(&[
+        ("storedX", stored.0.into()),
+        ("storedY", stored.1.into()),
+        ("datums", array(datums.iter().map(describe_datum))),
+        ("linear", light.map(array).into()),
+    ]))
+}
+
+fn describe_datum(datum: &Datum) -> JsValue {
+    let words = datum.words.iter().map(|word| {
+        let offset = word.offset as f64;
+        object(&[
+            ("offset", offset.into()),
+            ("value", word.value.into()),
+            ("mask", word.mask.into()),
+        ])
+    });
+    object(&[
+        ("component", datum.component.to_string().into()),
+        ("code", datum.value.into()),
+        ("words", array(words)),
+    ])
+}
+
+#[wasm_bindgen]
+pub fn scopes(source: JsValue, options: JsValue) -> Result<JsValue> {
+    let options = Options(options);
+    let reader = reading::open(source, &options)?;
+    let picture = reading::picture(&reader, &options)?;
+    let step = options.whole("step", 1..=u32::MAX)?.unwrap_or(1);
+    let scopes = Scopes::measure(&picture, &reading::components(&picture), step)?;
+    Ok(object(&[
+        ("low", scopes.scale.0.into()),
+        ("high", scopes.scale.1.into()),
+        ("columns", scopes.columns.into()),
+        ("levels", Scopes::LEVELS.into()),
+        ("scopes", array(scopes.components.iter().map(describe_scope))),
+    ]))
+}
+
+fn describe_scope(scope: &Scope) -> JsValue {
+    object(&[
+        ("component", scope.component.to_string().into()),
+        ("min", scope.extremes.map(|(low, _)| low).into()),
+        ("max", scope.extremes.map(|(_, high)| high).into()),
+        ("histogram", Uint32Array::from(scope.histogram.as_slice()).into()),
+        ("waveform", Uint32Array::from(scope.waveform.as_slice()).into()),
+    ])
+}

@@ -1,0 +1,60 @@
+//! The options that every reading function shares.
+
+use dpxkit::Component::{Alpha, Blue, Cb, Cr, Green, Luma, Red};
+use dpxkit::{Component, Curve, Decode, Look, ReadOptions};
+use wasm_bindgen::JsValue;
+
+use crate::js::{Options, Result};
+use crate::source::JsSource;
+
+pub type Reader = dpxkit::Reader<JsSource>;
+pub type Picture<'a> = dpxkit::Picture<'a, JsSource>;
+
+pub fn open(source: JsValue, options: &Options) -> Result<Reader> {
+    let mut read = ReadOptions::default();
+    read.strict = options.flag("strict")?;
+    read.recover = options.flag("recover")?;
+    Ok(Reader::with_options(JsSource::new(source)?, &read)?)
+}
+
+/// The element asked for, counted from 0.
+pub fn element(options: &Options) -> Result<Option<usize>> {
+    Ok(options.whole("element", 1..=8)?.map(|number| number as usize - 1))
+}
+
+pub fn picture<'a>(reader: &'a Reader, options: &Options) -> Result<Picture<'a>> {
+    Ok(element(options)?.map_or_else(|| reader.picture(), |index| reader.element(index))?)
+}
+
+/// Sorts components as people list them, whatever their order in the file.
+pub fn rank(component: Component) -> usize {
+    let usual = [Red, Green, Blue, Luma, Cb, Cr, Alpha];
+    usual.iter().position(|&other| other == component).unwrap_or(usual.len())
+}
+
+pub fn components(picture: &Picture) -> Vec<Component> {
+    let mut components = picture.components();
+    components.sort_by_key(|&component| rank(component));
+    components
+}
+
+/// Upright decoding in the view that is asked for.
+pub fn view(options: &Options) -> Result<Decode> {
+    let shown = |curve| (Look::Display, Some(curve));
+    let views = [
+        ("header", (Look::Display, None)),
+        ("code", (Look::Codes, None)),
+        ("log", shown(Curve::LOG)),
+        ("video", shown(Curve::Bt709)),
+        ("srgb", shown(Curve::Srgb)),
+        ("linear", shown(Curve::Linear)),
+        ("pq", shown(Curve::Pq)),
+        ("hlg", shown(Curve::Hlg)),
+    ];
+    let (look, curve) = options.choice("view", &views)?.unwrap_or((Look::Display, None));
+    let decode = Decode::new().upright().look(look);
+    Ok(match curve {
+        Some(curve) => decode.curve(curve),
+        None => decode,
+    })
+}
