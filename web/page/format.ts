@@ -1,0 +1,41 @@
+export function count(number: number): string {
+  return number.toLocaleString("en-US");
+}
+
+export function plural(number: number, noun: string): string {
+  return `${count(number)} ${noun}${number === 1 ? "" : "s"}`;
+}
+
+export function hex(number: number, digits: number): string {
+  return number.toString(16).toUpperCase().padStart(digits, "0");
+}
+
+/** Whole numbers in full, others to five significant digits. */
+export function value(number: number): string {
+  return String(Number.isInteger(number) ? number : Number(number.toPrecision(5)));
+}
+
+export function byteSize(bytes: number): string {
+  if (bytes < 1e4) return plural(bytes, "byte");
+  return bytes < 1e6 ? `${Math.round(bytes / 1e3)} kB` : `${(bytes / 1e6).toFixed(1)} MB`;
+}
+
+export function baseName(path: string): string {
+  return path.slice(path.lastIndexOf("/") + 1);
+}
+
+export function stem(path: string): string {
+  return baseName(path).replace(/\.[^.]*$/, "");
+}
+
+export function sentence(text: string): string {
+  return text.charAt(0).toUpperCase() + text.slice(1);
+}
+
+export function messageOf(error: unknown): string {
+  return sentence(error instanceof Error ? error.message : String(error));
+}
+
+export function clamp(number: number, low: number, high: number): number {
+  return Math.min(high, Math.max(low, number));
+}
