@@ -10,6 +10,7 @@ mod part;
 mod paths;
 mod python;
 mod shell;
+mod web;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -19,7 +20,7 @@ use anyhow::{Result, bail};
 use part::{Part, Task};
 
 /// Every part, in the order in which a task visits them.
-const PARTS: &[Part] = &[engine::PART, cli::PART, convert::PART, ofx::PART];
+const PARTS: &[Part] = &[engine::PART, cli::PART, convert::PART, ofx::PART, web::PART];
 
 const USAGE: &str = "\
 Usage: cargo xtask TASK

@@ -1,0 +1,80 @@
+import { expect } from "@playwright/test";
+import { differences, dpxFile, stampHistory } from "../support/files.ts";
+import { test } from "../support/inspector.ts";
+
+const MARKUP = "<img src=x onerror=alert(1)>";
+
+test("fields have meanings, can be searched, and are linked to their bytes", async ({ inspector, page }) => {
+  await inspector.drop("a.dpx", dpxFile({ patch: (file) => file.write("Scanner 9", 160) }));
+  await page.keyboard.press("/");
+  await expect(page.locator(".field[value='element1.transfer']")).toContainText(/printing density/i);
+  await expect(page.locator(".field[value=project]")).toHaveClass(/undefined/);
+  await page.keyboard.type("scanner 9");
+  await expect(page.locator(".field")).toHaveCount(1);
+  await page.locator(".field").click();
+  await expect(page.locator("#hex .digits .selected")).toHaveCount(100);
+  await expect(page.locator("#hex .letters .selected").first()).toHaveText("S");
+  await page.locator("#hex .digits [data-offset='775']").click();
+  await expect(page.locator(".field[aria-pressed=true]")).toContainText("Pixels per line");
+});
+
+test("text from a file stays text everywhere", async ({ inspector, page }) => {
+  const patch = (file: Buffer) => {
+    for (const offset of [36, 160, 820]) file.write(MARKUP, offset);
+    stampHistory(file, `O=positive, T=${MARKUP}\r\n`);
+  };
+  await inspector.drop(`${MARKUP}.dpx`, dpxFile({ patch }));
+  await inspector.tab("Audit");
+  await page.getByRole("button", { name: "FADGI" }).click();
+  for (const tab of ["Audit", "Header", "User data"]) {
+    await inspector.tab(tab);
+    await expect(page.getByRole("tabpanel")).toContainText(MARKUP);
+  }
+  await expect(page.locator(".history dd")).toHaveText(["positive", MARKUP]);
+  await inspector.tab("Edit");
+  await expect(page.getByLabel("Creator")).toHaveValue(MARKUP);
+  await expect(page.locator("img")).toHaveCount(0);
+});
+
+test("a finding leads to its field, and the audit exports", async ({ inspector, page }) => {
+  await inspector.drop("a.dpx", dpxFile({ patch: (file) => file.writeUInt32BE(12345, 16) }));
+  await inspector.tab("Audit");
+  await expect(page.locator(".issue").first()).toContainText("12345");
+  const json = await inspector.download("Export as JSON");
+  expect(json.name).toBe("a.smpte-audit.json");
+  expect(JSON.stringify(JSON.parse(json.bytes.toString()))).toContain("file-size");
+  expect((await inspector.download("Export as CSV")).bytes.toString()).toMatch(/^.*severity.*\r?\n.*12345/);
+  await page.getByRole("button", { name: "Total file size" }).first().click();
+  await expect(page.locator(".field[aria-pressed=true]")).toContainText("Total file size");
+  await expect(page.locator("#hex .digits .selected")).toHaveText(["00", "00", "30", "39"]);
+});
+
+test("an edit changes its field's bytes and no others; one that does not fit is refused", async ({
+  inspector,
+  page,
+}) => {
+  const original = dpxFile({ patch: (file) => file.write("\0junk after the end", 260) });
+  await inspector.drop("a.dpx", original);
+  await inspector.tab("Edit");
+  await page.getByLabel("Creator").fill("x".repeat(101));
+  await page.getByRole("button", { name: "Download DPX" }).click();
+  await expect(page.locator("#edit-status.failed")).toContainText("100");
+  await page.getByLabel("Creator").fill("US, Archive");
+  const { name, bytes } = await inspector.download("Download DPX");
+  expect(name).toBe("a.dpx");
+  expect(bytes.toString("latin1", 160, 172)).toBe("US, Archive\0");
+  expect(differences(bytes, original)).toEqual(Array.from({ length: 11 }, (_, place) => 160 + place));
+});
+
+test("every control has a name, and nothing overflows 1280x720", async ({ inspector, page }) => {
+  await page.getByRole("button", { name: "Try a sample" }).click();
+  await expect(page.locator("#timecode")).toHaveText("01:00:00:00");
+  for (const tab of ["Scopes", "Header", "User data", "Audit", "Edit"]) {
+    await inspector.tab(tab);
+    expect(await page.locator("body").ariaSnapshot()).not.toMatch(/- (button|textbox|combobox|slider|checkbox)(:|$)/m);
+    const overflowing = await page
+      .locator("body, .toolbar, .title-bar, #transport, [role=tabpanel]")
+      .evaluateAll((areas) => areas.filter((area) => area.scrollWidth > area.clientWidth).map((area) => area.id));
+    expect(overflowing).toEqual([]);
+  }
+});

@@ -1,0 +1,88 @@
+// Test files, written from the standard's tables without the code under test.
+
+export type Rgb = [number, number, number];
+
+export const IMAGE_OFFSET = 8192;
+
+export interface Recipe {
+  width?: number;
+  height?: number;
+  pixel?: (x: number, y: number) => Rgb;
+  /** The transfer characteristic's code; printing density by default. */
+  transfer?: number;
+  /** Changes the header. */
+  patch?: (file: Buffer) => void;
+}
+
+/** A pixel whose three codes tell where it is. */
+export function gradient(x: number, y: number): Rgb {
+  return [(x * 13) % 1024, (y * 17) % 1024, (1023 - x - y) & 1023];
+}
+
+/** A conforming big-endian V2.0 file: 10-bit RGB, packing method A. */
+export function dpxFile({ width = 64, height = 48, pixel = gradient, transfer = 1, patch }: Recipe = {}): Buffer {
+  const file = Buffer.alloc(IMAGE_OFFSET + 4 * width * height);
+  const undefinedNumbers = [
+    [660, 664],
+    [780, 820],
+    [1408, 1432],
+    [1620, 1644],
+    [1712, 1732],
+    [1920, 1931],
+    [1932, 1972],
+  ];
+  for (let element = 1; element < 8; element++) undefinedNumbers.push([780 + 72 * element, 820 + 72 * element]);
+  for (const [start, end] of undefinedNumbers) file.fill(255, start, end);
+  file.write("SDPX", 0);
+  file.write("V2.0", 8);
+  const words = { 4: IMAGE_OFFSET, 16: file.length, 20: 1, 24: 1664, 28: 384, 32: 0, 772: width, 776: height };
+  for (const [offset, value] of Object.entries({ ...words, 780: 0, 808: IMAGE_OFFSET, 812: 0, 816: 0 })) {
+    file.writeUInt32BE(value, Number(offset));
+  }
+  file.writeUInt16BE(1, 770);
+  file.set([50, transfer, transfer === 1 ? 1 : 6, 10, 0, 1, 0, 0], 800);
+  for (let y = 0; y < height; y++) {
+    for (let x = 0; x < width; x++) file.writeUInt32BE(wordOf(pixel(x, y)), IMAGE_OFFSET + 4 * (y * width + x));
+  }
+  patch?.(file);
+  return file;
+}
+
+export function wordOf([red, green, blue]: Rgb): number {
+  return ((red << 22) | (green << 12) | (blue << 2)) >>> 0;
+}
+
+/** Gives a file a rate and a time code that counts from 01:00:00:00. */
+export function stampTime(file: Buffer, frame: number, rate = 24): void {
+  const digits = (number: number) => Number.parseInt(String(number), 16);
+  const seconds = Math.floor(frame / rate);
+  file.set([1, digits(Math.floor(seconds / 60) % 60), digits(seconds % 60), digits(frame % rate)], 1920);
+  file.writeFloatBE(rate, 1724);
+}
+
+export function stampHistory(file: Buffer, history: string): void {
+  file.writeUInt32BE(32 + history.length, 32);
+  file.write("FADGI process history", 2048);
+  file.write(history, 2080);
+}
+
+/** Silence, as 16-bit mono at 48 kHz. */
+export function wavFile(seconds: number): Buffer {
+  const file = Buffer.alloc(44 + seconds * 96_000);
+  file.write("RIFF....WAVEfmt ....................data");
+  const words = { 4: file.length - 8, 16: 16, 20: 0x10001, 24: 48_000, 28: 96_000, 32: 0x100002, 40: file.length - 44 };
+  for (const [offset, value] of Object.entries(words)) file.writeUInt32LE(value, Number(offset));
+  return file;
+}
+
+/** Kodak's Cineon conversion, with black at 95 and white at 685. */
+export function cineonToLinear(code: number): number {
+  const light = (level: number) => 10 ** (((level - 685) * 0.002) / 0.6);
+  return (light(code) - light(95)) / (1 - light(95));
+}
+
+/** The offsets at which two files of one length differ. */
+export function differences(a: Uint8Array, b: Uint8Array): number[] {
+  if (a.length !== b.length) throw new Error(`The lengths differ: ${a.length} and ${b.length}`);
+  return [...a.keys()].filter((offset) => a[offset] !== b[offset]);
+}

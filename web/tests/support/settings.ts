@@ -1,0 +1,22 @@
+import { mkdtempSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import type * as Package from "../../package/browser.ts";
+
+export function setting(name: string): string {
+  const value = process.env[name];
+  if (!value) throw new Error(`${name} is not set: run this with \`cargo xtask test web\``);
+  return value;
+}
+
+/** The package as installed from its tarball. */
+export function installedPackage(): Promise<typeof Package> {
+  return import(pathToFileURL(join(setting("DPXKIT_WEB_PROJECT"), "index.js")).href);
+}
+
+/** A new folder holding these files. It is removed when the tests end. */
+export function folderOf(files: Record<string, Uint8Array | string>): string {
+  const folder = mkdtempSync(join(setting("DPXKIT_WEB_PROJECT"), "files-"));
+  for (const [name, content] of Object.entries(files)) writeFileSync(join(folder, name), content);
+  return folder;
+}

@@ -1,0 +1,65 @@
+//! Finding a compiler for WebAssembly, and building the module with it.
+
+use std::env;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Result, bail};
+
+use crate::shell::{Run, cargo, command};
+use crate::{packages, paths};
+
+const TARGET: &str = "wasm32-unknown-unknown";
+const FLAGS_VARIABLE: &str = "CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_RUSTFLAGS";
+const SIMD: &str = "-Ctarget-feature=+simd128";
+
+/// Builds the module and leaves it, with its JavaScript glue, in `folder`.
+pub fn build(folder: &Path) -> Result<()> {
+    let module = compile()?;
+    let mut generator = cargo(["run", "--quiet", "--package", "dpxkit-web-bindgen", "--"]);
+    generator.arg(module).arg(folder).run()
+}
+
+fn compile() -> Result<PathBuf> {
+    let mut build = match env::var("DPXKIT_WASM_TOOLCHAIN").unwrap_or_default().as_str() {
+        "debian" => debian_build()?,
+        "" if has_target() || add_target() => own_build(),
+        "" => debian_build()?,
+        other => bail!("DPXKIT_WASM_TOOLCHAIN is {other:?}; it can be `debian`, or not set"),
+    };
+    // A folder of its own, or two compilers would take turns to rebuild the procedural macros.
+    let folder = paths::target().join("wasm");
+    build.args(["--package", "dpxkit-web", "--profile", "wasm", "--target", TARGET]);
+    // These two would override the flags for the target.
+    build.env_remove("RUSTFLAGS").env_remove("CARGO_ENCODED_RUSTFLAGS");
+    build.arg("--target-dir").arg(&folder).run()?;
+    Ok(folder.join(TARGET).join("wasm/dpxkit_web.wasm"))
+}
+
+fn has_target() -> bool {
+    let libraries = command("rustc").args(["--print", "target-libdir", "--target", TARGET]).read();
+    libraries.is_ok_and(|folder| Path::new(&folder).is_dir())
+}
+
+fn add_target() -> bool {
+    let added = command("rustup").args(["target", "add", TARGET]).run();
+    added.inspect_err(|error| eprintln!("note: {error:#}; trying Debian's compiler")).is_ok()
+}
+
+fn own_build() -> Command {
+    let mut build = cargo(["build"]);
+    build.env(FLAGS_VARIABLE, SIMD);
+    build
+}
+
+/// Debian ships no standard library for the target, so it is built from its source.
+fn debian_build() -> Result<Command> {
+    packages::install(&["rustc-web", "cargo-web", "rust-web-src", "lld-22"])?;
+    let mut build = command("/usr/bin/cargo");
+    build.args(["build", "-Zbuild-std=std,panic_abort"]);
+    build.env("RUSTC", "/usr/bin/rustc").env("RUSTC_BOOTSTRAP", "1");
+    build.env(FLAGS_VARIABLE, format!("{SIMD} -Clinker=wasm-ld-22"));
+    // rustup points these at its own toolchain, whose libraries Debian's compiler must not load.
+    build.env_remove("LD_LIBRARY_PATH").env_remove("RUSTUP_TOOLCHAIN").env_remove("CARGO");
+    Ok(build)
+}
