@@ -111,18 +111,27 @@ def write_ffmpeg(path, frame):
     path.write_bytes(b"".join(bytes(p) for p in encoder.encode(picture) + encoder.encode(None)))
 
 
-def write_oiio(path, frame):
-    datums = frame.datums()
-    kind = {8: "uint8", 32: "float", 64: "double"}.get(frame.depth, "uint16")
-    spec = oiio.ImageSpec(frame.width, frame.height, datums.shape[2], kind)
-    spec["oiio:BitsPerSample"] = frame.depth
-    spec["oiio:Endian"] = "big" if frame.order == ">" else "little"
-    spec["oiio:UnassociatedAlpha"] = 1
-    spec["dpx:Packing"] = ["Packed", "Filled, method A", "Filled, method B"][frame.packing]
+def write_picture(path, samples, attributes):
+    """With OpenImageIO, in the format that the extension names."""
+    height, width, channels = samples.shape
+    kind = {"float32": "float", "float64": "double"}.get(samples.dtype.name, samples.dtype.name)
+    spec = oiio.ImageSpec(width, height, channels, kind)
+    for name, value in attributes.items():
+        spec[name] = value
     file = oiio.ImageOutput.create(str(path))
-    samples = datums if frame.depth > 16 else widen(datums, frame.depth)
     if not (file.open(str(path), spec) and file.write_image(samples) and file.close()):
         raise Refused(file.geterror())
+
+
+def write_oiio(path, frame):
+    datums = frame.datums()
+    samples = widen(datums, frame.depth) if 8 < frame.depth <= 16 else datums
+    write_picture(path, samples.astype("u1") if frame.depth == 8 else samples, {
+        "oiio:BitsPerSample": frame.depth,
+        "oiio:Endian": "big" if frame.order == ">" else "little",
+        "oiio:UnassociatedAlpha": 1,
+        "dpx:Packing": ["Packed", "Filled, method A", "Filled, method B"][frame.packing],
+    })
 
 
 def write_gm(path, frame):

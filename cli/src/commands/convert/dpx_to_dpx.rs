@@ -40,7 +40,8 @@ pub fn convert(
         Some(_) => encoder.transcode_picture(picture, file),
         None => encoder.transcode(reader, file),
     })?;
-    Ok(written.losses)
+    let is_clipped = picture.depth() > 16 && args.depth.is_some_and(|depth| depth <= 16);
+    Ok(written.losses.into_iter().chain(losses::those([(is_clipped, losses::CLIPPED)])).collect())
 }
 
 /// A header that names its file must name the new one. The old name becomes the source's.

@@ -10,7 +10,7 @@ use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader};
 
 use super::Conversion;
 use super::format::Format;
-use super::losses::those;
+use super::losses::{CLIPPED, those};
 use super::plan::Task;
 use crate::outcome::usage;
 
@@ -51,7 +51,7 @@ pub fn convert(conversion: &Conversion, task: &Task, format: ImageFormat) -> Res
     let is_premultiplied = format == ImageFormat::OpenExr && image.color().has_alpha();
     let mut losses = written.losses;
     losses.extend(those([
-        (is_clipped, "values outside 0 to 1 are clipped"),
+        (is_clipped, CLIPPED),
         (has_profile, "DPX has no place for the ICC profile"),
         (is_premultiplied, "colours stay as they are, though EXR premultiplies them by alpha"),
     ]));

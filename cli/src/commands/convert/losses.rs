@@ -3,6 +3,8 @@
 use dpxkit::field::{Field, Kind};
 use dpxkit::{ColorModel, Look, Picture, Reader, Source};
 
+pub const CLIPPED: &str = "values outside 0 to 1 are clipped";
+
 /// The sentences whose conditions hold.
 pub fn those<const N: usize>(candidates: [(bool, &str); N]) -> impl Iterator<Item = String> {
     candidates.into_iter().filter(|(applies, _)| *applies).map(|(_, loss)| loss.to_owned())
@@ -32,7 +34,7 @@ pub fn of_decoding<S: Source>(
             look == Look::Codes && bits > depth,
             &format!("{bits}-bit values are narrowed to {depth} bits"),
         ),
-        (look == Look::Codes && bits > 16 && is_clipped, "values outside 0 to 1 are clipped"),
+        (look == Look::Codes && bits > 16 && is_clipped, CLIPPED),
         (
             look == Look::Linear && is_clipped,
             "light above 1.0 is clipped; float samples would hold it",

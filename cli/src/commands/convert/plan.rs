@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 use std::io::ErrorKind;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use dpxkit::sequence::{self, Frame, Pattern, Sequence};
@@ -32,7 +32,7 @@ enum Destination<'a> {
 
 impl Destination<'_> {
     fn of(path: &Path) -> Destination<'_> {
-        if path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator) {
+        if path.is_dir() || names_a_folder(path) {
             return Destination::Folder(path);
         }
         Pattern::parse(path).map_or(Destination::File(path), Destination::Pattern)
@@ -56,7 +56,8 @@ impl Destination<'_> {
 
 impl Plan {
     pub fn new(args: &Args) -> Result<Plan> {
-        let destination = Destination::of(&args.output);
+        let output = without_detours(&args.output);
+        let destination = Destination::of(&output);
         let format = output_format(args, &destination)?;
         if let Some(why) = args.conflict(format) {
             return Err(usage(why));
@@ -91,6 +92,26 @@ impl Plan {
         let tasks: Vec<Task> = tasks.into_iter().filter(is_due).collect();
         Ok(Plan { format, skipped: all - tasks.len(), tasks })
     }
+}
+
+/// `new/../a.dpx` names no file until `new` is made, and would then be one that was not checked.
+fn without_detours(path: &Path) -> PathBuf {
+    if !path.components().any(|part| part == Component::ParentDir) {
+        return path.to_owned();
+    }
+    let mut direct = PathBuf::new();
+    for part in path.components() {
+        if part == Component::ParentDir && direct.file_name().is_some() && !direct.exists() {
+            direct.pop();
+        } else {
+            direct.push(part);
+        }
+    }
+    if names_a_folder(path) { direct.join("./") } else { direct }
+}
+
+fn names_a_folder(path: &Path) -> bool {
+    path.file_name().is_none() || path.to_string_lossy().ends_with(std::path::is_separator)
 }
 
 fn output_format(args: &Args, destination: &Destination) -> Result<Format> {
