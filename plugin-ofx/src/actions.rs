@@ -70,6 +70,8 @@ fn changed(instance: Instance, name: &CStr, time: f64) -> Result<Reply> {
     Ok(Reply::Done)
 }
 
+/// Sets a parameter, which the programming reference allows only on creation or after a change.
+///
 /// The panel changes no pixel, so a host that will not update it is no reason to fail.
 fn refresh_panel(instance: Instance, time: Option<f64>) {
     if let Ok(params) = instance.params() {

@@ -25,7 +25,7 @@ macro_rules! choices {
 }
 
 choices! {
-    /// What is shown outside the frame range. In Natron's order, as are the next two.
+    /// What is shown outside the frame range. In Natron's order, as is the next.
     Outside {
         Hold = "Hold",
         Loop = "Loop",
@@ -41,12 +41,6 @@ choices! {
         Nearest = "Load nearest",
         Error = "Error",
         Black = "Black",
-    }
-
-    /// Which control places the sequence on the timeline.
-    FrameMode {
-        StartingTime = "Starting Time",
-        TimeOffset = "Time Offset",
     }
 
     /// Which image elements are shown. An element's index here is its number.

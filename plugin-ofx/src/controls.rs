@@ -4,23 +4,24 @@
 
 use std::ffi::CStr;
 
-use crate::choices::{
-    Colour, Element, Filter, Fit, FrameMode, Missing, Orientation, Outside, Transfer,
-};
+use crate::choices::{Colour, Element, Filter, Fit, Missing, Orientation, Outside, Transfer};
 use crate::ofx::names::*;
 use crate::ofx::{Descriptor, Params, Result};
 use crate::widgets::{Label, Menu, Number};
+
+/// MLT takes the end of a slider for the largest value, and scans are numbered by timecode.
+const SEVEN_DIGITS: i32 = 9_999_999;
 
 const fn label(name: &'static CStr, text: &'static str, hint: &'static str) -> Label {
     Label { name, text, hint }
 }
 
 const fn frame_number(label: Label) -> Number {
-    Number { label, default: -1, range: -1..=i32::MAX, slider: -1..=100_000 }
+    Number { label, default: -1, range: -1..=i32::MAX, slider: -1..=SEVEN_DIGITS }
 }
 
 const fn time(label: Label) -> Number {
-    Number { label, default: 0, range: -i32::MAX..=i32::MAX, slider: -100_000..=100_000 }
+    Number { label, default: 0, range: -i32::MAX..=i32::MAX, slider: -SEVEN_DIGITS..=SEVEN_DIGITS }
 }
 
 const fn code(label: Label) -> Number {
@@ -65,21 +66,13 @@ pub const ON_MISSING_FRAME: Menu<Missing> = Menu {
     ),
     default: Missing::Error,
 };
-pub const FRAME_MODE: Menu<FrameMode> = Menu {
-    label: label(
-        c"frameMode",
-        "Frame Mode",
-        "How the sequence is placed. Choose Starting Time if the timeline does not reach its frame numbers.",
-    ),
-    default: FrameMode::TimeOffset,
-};
-pub const STARTING_TIME: Number =
-    time(label(c"startingTime", "Starting Time", "The timeline frame that shows the first frame."));
-pub const TIME_OFFSET: Number = time(label(
-    c"timeOffset",
-    "Time Offset",
-    "Added to a file's number to give its timeline frame.",
+pub const STARTING_TIME: Number = frame_number(label(
+    c"startingTime",
+    "Starting Time",
+    "The timeline frame that shows the first frame. -1 is that frame's own number.",
 ));
+pub const TIME_OFFSET: Number =
+    time(label(c"timeOffset", "Time Offset", "Moves the sequence this many frames later."));
 pub const ELEMENT: Menu<Element> = Menu {
     label: label(c"element", "Element", "The elements that make up the picture, or one alone."),
     default: Element::All,
@@ -153,7 +146,6 @@ pub fn define(effect: Descriptor) -> Result<()> {
         LAST_FRAME.define(effect)?,
         AFTER.define(effect)?,
         ON_MISSING_FRAME.define(effect)?,
-        FRAME_MODE.define(effect)?,
         STARTING_TIME.define(effect)?,
         TIME_OFFSET.define(effect)?,
         ELEMENT.define(effect)?,
@@ -184,9 +176,6 @@ pub fn define(effect: Descriptor) -> Result<()> {
 
 /// Greys out the controls that have no effect at present.
 pub fn grey_out(params: Params) -> Result<()> {
-    let by_start = FRAME_MODE.get(params)? == FrameMode::StartingTime;
-    STARTING_TIME.label.enable(params, by_start)?;
-    TIME_OFFSET.label.enable(params, !by_start)?;
     let may_be_log = matches!(TRANSFER.get(params)?, Transfer::FromHeader | Transfer::Log);
     let has_points = may_be_log && COLOUR.get(params)? == Colour::Linear;
     BLACK_POINT.label.enable(params, has_points)?;

@@ -38,8 +38,7 @@ impl Footage {
             before: controls::BEFORE.get(params)?,
             after: controls::AFTER.get(params)?,
             missing: controls::ON_MISSING_FRAME.get(params)?,
-            mode: controls::FRAME_MODE.get(params)?,
-            starting_time: controls::STARTING_TIME.get(params)?,
+            starting_time: controls::STARTING_TIME.get_if_given(params)?,
             offset: controls::TIME_OFFSET.get(params)?,
         };
         let mut options = ReadOptions::default();
@@ -108,9 +107,7 @@ impl Frame {
 
     /// A pixel's width over its height, once upright; `None` if the header does not say.
     pub fn pixel_aspect(&self) -> Option<f64> {
-        let (width, height) = self.reader.header().pixel_aspect()?;
-        let is_turned = self.reader.layout().ok()?.orientation().transposes();
-        let (width, height) = if is_turned { (height, width) } else { (width, height) };
+        let (width, height) = self.reader.upright_pixel_aspect()?;
         Some(f64::from(width) / f64::from(height))
     }
 }

@@ -90,9 +90,11 @@ fn draw(
     let whole = tile(image, window)?;
     let (columns, rows) =
         (placement.across.covered(whole.xs()), placement.down.covered(whole.ys()));
+    // A smoothed pixel is made from many, and is summed in a buffer.
+    let band_pixels = if is_smooth { BAND_PIXELS / 4 } else { BAND_PIXELS };
     // Bands follow the stored lines, so that no line is read twice.
     let bands =
-        whole.clear_around(columns, rows).bands(BAND_PIXELS, picture.orientation().transposes());
+        whole.clear_around(columns, rows).bands(band_pixels, picture.orientation().transposes());
     instance.host().share(bands, |band| {
         if instance.is_aborted() {
             return Ok(());

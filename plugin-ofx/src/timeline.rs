@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use dpxkit::sequence::Sequence;
 
-use crate::choices::{FrameMode, Missing, Outside};
+use crate::choices::{Missing, Outside};
 use crate::ofx::{Failure, Result};
 
 /// The artist's controls over time.
@@ -15,8 +15,7 @@ pub struct Timing {
     pub before: Outside,
     pub after: Outside,
     pub missing: Missing,
-    pub mode: FrameMode,
-    pub starting_time: i32,
+    pub starting_time: Option<u32>,
     pub offset: i32,
 }
 
@@ -39,10 +38,8 @@ impl<'a> Timeline<'a> {
                 "{sequence}: the first frame, {first}, is after the last, {last}"
             )));
         }
-        let offset = match timing.mode {
-            FrameMode::StartingTime => i128::from(timing.starting_time) - first,
-            FrameMode::TimeOffset => timing.offset.into(),
-        };
+        let start = timing.starting_time.map_or(first, i128::from);
+        let offset = start - first + i128::from(timing.offset);
         Ok(Self { sequence, timing, first, last, offset })
     }
 

@@ -43,11 +43,12 @@ impl<'a> Params<'a> {
         Ok(self.find(name)?.1)
     }
 
+    /// Of a parameter that is not animated. A render may only ask for a value at some time.
     pub fn integer(self, IntegerName(name): IntegerName) -> Result<i32> {
         let (parameter, _) = self.find(name)?;
         let mut value: c_int = 0;
-        // SAFETY: integers and choices are read into one int.
-        unsafe { call!(self.host.parameter, paramGetValue(parameter, &raw mut value)) }
+        // SAFETY: integers and choices are read into one int, after a time that is a double.
+        unsafe { call!(self.host.parameter, paramGetValueAtTime(parameter, 0.0, &raw mut value)) }
             .then_some(value)
             .ok_or_else(|| Failure::refused(name))
     }

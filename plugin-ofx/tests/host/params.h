@@ -13,8 +13,9 @@ class Integer : public Base {
  public:
   Integer(Param::Descriptor &descriptor, Param::SetInstance *set)
       : Base(descriptor, set), value(descriptor.getProperties().getIntProperty(kOfxParamPropDefault)) {}
-  OfxStatus get(int &out) override { return out = value, kOfxStatOK; }
-  OfxStatus get(OfxTime, int &out) override { return get(out); }
+  // The API forbids this during a render, and the plugin has no need of it elsewhere.
+  OfxStatus get(int &) override { return kOfxStatFailed; }
+  OfxStatus get(OfxTime, int &out) override { return out = value, kOfxStatOK; }
   OfxStatus set(int in) override { return value = in, kOfxStatOK; }
   OfxStatus set(OfxTime, int in) override { return set(in); }
 
@@ -27,7 +28,7 @@ class Text : public Param::StringInstance {
   Text(Param::Descriptor &descriptor, Param::SetInstance *set)
       : StringInstance(descriptor, set),
         value(descriptor.getProperties().getStringProperty(kOfxParamPropDefault)) {}
-  OfxStatus get(std::string &out) override { return get(0, out); }
+  OfxStatus get(std::string &) override { return kOfxStatFailed; }
   OfxStatus get(OfxTime time, std::string &out) override {
     out = value;
     const size_t first = out.find('#');
@@ -70,8 +71,8 @@ inline void assign(Param::Instance *param, const std::string &value) {
 inline std::string valueOf(Param::Instance *param) {
   std::string text;
   int number = 0;
-  if (auto *string = dynamic_cast<Text *>(param)) return string->get(text), text;
-  if (auto *integer = dynamic_cast<Param::IntegerInstance *>(param)) integer->get(number);
-  if (auto *choice = dynamic_cast<Param::ChoiceInstance *>(param)) choice->get(number);
+  if (auto *string = dynamic_cast<Text *>(param)) return string->get(0, text), text;
+  if (auto *integer = dynamic_cast<Param::IntegerInstance *>(param)) integer->get(0, number);
+  if (auto *choice = dynamic_cast<Param::ChoiceInstance *>(param)) choice->get(0, number);
   return std::to_string(number);
 }

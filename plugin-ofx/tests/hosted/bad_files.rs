@@ -143,6 +143,7 @@ fn wild_headers_within_a_gibibyte() {
 
     for traits in ["", "freeSize=0 tiles=0"] {
         let Some(mut host) = Session::start_under(&capped, traits) else { return };
+        let mut slowest = Duration::ZERO;
         for (index, file) in files.iter().enumerate() {
             let start = Instant::now();
             host.show(file).set("colour", index % 2).ask(&["region", "1"]).one("region");
@@ -156,7 +157,9 @@ fn wild_headers_within_a_gibibyte() {
             }
             // Only a hang is looked for: a busy machine must not fail this.
             assert!(start.elapsed() < Duration::from_secs(20), "file {index}");
+            slowest = slowest.max(start.elapsed());
         }
+        eprintln!("the slowest of {} files took {slowest:.0?}", files.len());
         host.show(&good).set("colour", 0).render("");
     }
 }

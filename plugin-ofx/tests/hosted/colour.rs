@@ -147,3 +147,12 @@ fn the_output_is_named_as_exactly_as_the_style_allows() {
         assert_eq!(host.ask(&["colourspace"]).one("colourspace"), "ofx_scene_log");
     }
 }
+
+#[test]
+fn the_points_are_greyed_out_while_they_do_nothing() {
+    let mut host = host!("");
+    for (control, value, enabled) in [("colour", "Linear light", "1"), ("transfer", "PQ", "0")] {
+        let reply = host.set(control, value).ask(&["describe"]);
+        assert_eq!(reply.one("blackPoint.OfxParamPropEnabled"), enabled);
+    }
+}

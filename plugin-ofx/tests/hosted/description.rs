@@ -11,8 +11,7 @@ const SAVED: &[(&str, &str, &str, &str)] = &[
     ("lastFrame", "Integer", "-1", ""),
     ("after", "Choice", "0", "Hold|Loop|Bounce|Black|Error"),
     ("onMissingFrame", "Choice", "3", "Hold previous|Load next|Load nearest|Error|Black"),
-    ("frameMode", "Choice", "1", "Starting Time|Time Offset"),
-    ("startingTime", "Integer", "0", ""),
+    ("startingTime", "Integer", "-1", ""),
     ("timeOffset", "Integer", "0", ""),
     (
         "element",
@@ -93,7 +92,7 @@ fn what_hosts_need_to_hear() {
         ("filename.OfxParamPropStringMode", "OfxParamStringIsFilePath"),
         ("filename.OfxParamPropStringFilePathExists", "1"),
         ("summary.OfxParamPropEnabled", "0"),
-        ("timeOffset.OfxParamPropDisplayMax", "100000"),
+        ("timeOffset.OfxParamPropDisplayMax", "9999999"),
     ] {
         assert_eq!(reply.one(property), expected, "{property}");
     }

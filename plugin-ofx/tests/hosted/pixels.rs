@@ -190,9 +190,11 @@ fn tiles_and_proxies_read_only_their_lines() {
 #[cfg(target_os = "linux")]
 #[test]
 fn no_frame_is_allocated() {
+    // Not under the usual wrapper, whose own memory would be counted.
+    let start = |traits: &str| crate::session::Session::start_under(&["env"], traits);
     let file = Dpx::rgb(2048, 2048, 1);
     for (traits, orientation) in [("", 0), ("", 5), ("freeSize=0 project=1024,1024", 0)] {
-        let mut host = host!("depths=Byte {traits}");
+        let Some(mut host) = start(&format!("depths=Byte {traits}")) else { return };
         let (frames, reply) =
             host.show(&file.clone().with(at::ORIENTATION, [0, orientation])).try_render("");
         let growth = reply.number("peakGrowth");

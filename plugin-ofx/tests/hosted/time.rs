@@ -102,12 +102,10 @@ fn trimming_and_moving() {
     host.choose("").set("firstFrame", 102).set("lastFrame", 104).set("timeOffset", -100);
     assert_eq!(domain(&mut host), "2 4");
     assert_eq!(shown(&mut host, 1..=5), "102 102 103 104 104");
-    host.set("frameMode", "Starting Time").set("startingTime", 86400);
+    assert_eq!(domain(host.set("startingTime", 0)), "-100 -98");
+    host.set("timeOffset", 0).set("startingTime", 86400);
     assert_eq!(domain(&mut host), "86400 86402");
     assert_eq!(shown(&mut host, 86399..=86403), "102 102 103 104 104");
-    let enabled = host.ask(&["describe"]);
-    assert_eq!(enabled.one("startingTime.OfxParamPropEnabled"), "1");
-    assert_eq!(enabled.one("timeOffset.OfxParamPropEnabled"), "0");
     assert!(
         host.set("lastFrame", 50)
             .refusal("")
