@@ -31,7 +31,7 @@ Usage: cargo xtask TASK
   bench [PART...]  measure beside other software
   dist  [PART...]  build everything that ships into target/dist
   formats          measure the tables of docs/formats.md
-  install-ofx [DIR] build the OpenFX reader and put it where hosts look";
+  install-ofx      put the OpenFX reader where hosts look, or in a folder given";
 
 fn main() -> ExitCode {
     let arguments: Vec<OsString> = std::env::args_os().skip(1).collect();

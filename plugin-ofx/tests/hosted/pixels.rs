@@ -105,7 +105,7 @@ fn elements_are_merged_or_chosen() {
     });
     host.set("element", "Element 1").render("").assert_is([8, 5], |x, y| rgb(7, x, y));
     assert_eq!(host.ask(&["preferences"]).one("alpha"), "OfxImageOpaque");
-    let grey = |x, y| [level(x, y); 4];
+    let grey = |x, y| [level(x, y), level(x, y), level(x, y), 1.0];
     host.set("element", "Element 2").render("").assert_is([8, 5], grey);
     let message = host.set("element", "Element 3").refusal("");
     assert!(message.contains("still.dpx") && message.contains("element 3"), "{message}");
