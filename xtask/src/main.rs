@@ -2,6 +2,8 @@
 
 mod cli;
 mod convert;
+mod cross;
+mod debian_rust;
 mod demo;
 mod engine;
 mod ofx;
@@ -30,6 +32,7 @@ Usage: cargo xtask TASK
   lint  [PART...]  check formatting and run the linters
   bench [PART...]  measure beside other software
   dist  [PART...]  build everything that ships into target/dist
+  cross            run the core's tests for aarch64 and big-endian PowerPC under qemu
   formats          measure the tables of docs/formats.md
   install-ofx      put the OpenFX reader where hosts look, or in a folder given";
 
@@ -41,6 +44,7 @@ fn main() -> ExitCode {
     };
     let result = match task.to_str() {
         Some("demo") => demo::run(rest),
+        Some("cross") => cross::run(),
         Some("formats") => cli::formats(),
         Some("test") => run(Task::Test, rest),
         Some("lint") => run(Task::Lint, rest),

@@ -7,7 +7,7 @@ use std::process::Command;
 use anyhow::{Result, bail};
 
 use crate::shell::{Run, cargo, command};
-use crate::{packages, paths};
+use crate::{debian_rust, packages, paths};
 
 const TARGET: &str = "wasm32-unknown-unknown";
 const FLAGS_VARIABLE: &str = "CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_RUSTFLAGS";
@@ -54,12 +54,8 @@ fn own_build() -> Command {
 
 /// Debian ships no standard library for the target, so it is built from its source.
 fn debian_build() -> Result<Command> {
-    packages::install(&["rustc-web", "cargo-web", "rust-web-src", "lld-22"])?;
-    let mut build = command("/usr/bin/cargo");
-    build.args(["build", "-Zbuild-std=std,panic_abort"]);
-    build.env("RUSTC", "/usr/bin/rustc").env("RUSTC_BOOTSTRAP", "1");
+    packages::install(&["lld-22"])?;
+    let mut build = debian_rust::cargo("build", "std,panic_abort")?;
     build.env(FLAGS_VARIABLE, format!("{SIMD} -Clinker=wasm-ld-22"));
-    // rustup points these at its own toolchain, whose libraries Debian's compiler must not load.
-    build.env_remove("LD_LIBRARY_PATH").env_remove("RUSTUP_TOOLCHAIN").env_remove("CARGO");
     Ok(build)
 }
