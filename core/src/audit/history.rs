@@ -93,6 +93,9 @@ impl History {
 
     /// What breaks the guideline, one sentence each; empty for a valid history.
     pub fn problems(&self) -> Vec<String> {
+        let is_key = |key: &str| Self::KEYS.iter().any(|(known, _)| *known == key);
+        let starts_with_key =
+            |text: &str| text.split_once('=').is_some_and(|(key, _)| is_key(key.trim()));
         let mut problems = Vec::new();
         if self.lines.is_empty() {
             problems.push("the history has no lines".to_owned());
@@ -101,8 +104,10 @@ impl History {
             for (key, value) in line {
                 let problem = if key.is_empty() {
                     format!("{value:?} has no key (a value cannot hold a comma; use a semicolon)")
-                } else if !Self::KEYS.iter().any(|(known, _)| known == key) {
+                } else if !is_key(key) {
                     format!("{key:?} is not one of the keys O G C S D F A L W R M N T")
+                } else if key != "T" && value.split(';').skip(1).any(starts_with_key) {
+                    format!("{value:?} holds another item; join items with commas")
                 } else if value.is_empty() {
                     format!("{key} has no value")
                 } else if !value.bytes().all(|byte| (b' '..=b'~').contains(&byte)) {
@@ -157,6 +162,12 @@ mod tests {
         for (problem, start) in problems.iter().zip(starts) {
             assert!(problem.starts_with(start), "{problem}");
         }
+    }
+
+    #[test]
+    fn semicolons_do_not_join_items() {
+        assert!(History::parse("O=print; G=35mm").problems()[0].contains("join items with commas"));
+        assert!(History::parse("D=warped; torn, T=lamp; F=2.8").problems().is_empty());
     }
 
     #[test]

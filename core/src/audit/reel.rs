@@ -73,7 +73,10 @@ impl Audit {
 
     fn note_gap(&mut self, first: u64, count: u64) {
         let id = |number| FrameId { name: None, number: Some(number) };
-        let issue = Issue::new("frame-missing", Error, "frames are missing from the sequence");
+        let first_file = self.sequence.as_ref().and_then(|sequence| sequence.first.name.as_deref());
+        let message =
+            format!("frames are missing from the sequence of {}", first_file.unwrap_or_default());
+        let issue = Issue::new("frame-missing", Error, message);
         let issue = issue.values("no file", "a file for each number");
         self.report.note_range(id(first), id(first + (count - 1)), count, issue);
         self.place += 1;

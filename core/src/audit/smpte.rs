@@ -181,7 +181,8 @@ fn code(header: &Header, field: Field, number: u32, issues: &mut Issues) {
 fn element(header: &Header, index: usize, issues: &mut Issues) {
     let version = header.edition();
     let hdr = version >= Version::V2Hdr;
-    let Some(depth @ 1..=64) = header.integer(field::DEPTH.of(index)) else { return };
+    let depth = header.integer(field::DEPTH.of(index));
+    let Some(depth) = depth.filter(|&depth| field::DEPTH.meaning(depth).is_some()) else { return };
     let packing = field::PACKING.of(index);
     match header.packing(index) {
         Some(Packing::FilledA | Packing::FilledB) if !matches!(depth, 10 | 12) => {

@@ -199,8 +199,18 @@ impl<'a, S: Source> Draft<'a, S> {
             return Ok(self.plan);
         }
         self.list_changed_fields();
-        if !self.guard_scanner_name()? {
-            self.guard_layout()?;
+        let forced = self.guard_scanner_name()?;
+        match (self.reads_the_same()?, forced) {
+            (true, _) => {}
+            (false, true) => self
+                .plan
+                .warnings
+                .push("with that name changed, dpxkit too reads the lines differently".to_owned()),
+            (false, false) => {
+                return Err(Error::usage(
+                    "refused, as the edit would change how the pixels are read",
+                ));
+            }
         }
         Ok(self.plan)
     }
@@ -246,7 +256,7 @@ impl<'a, S: Source> Draft<'a, S> {
     }
 
     /// Reads the edited file as any reader of ours would, and compares.
-    fn guard_layout(&self) -> Result<()> {
+    fn reads_the_same(&self) -> Result<bool> {
         let edited =
             Reader::new(Spliced { source: self.reader.source(), splices: &self.plan.splices })?;
         let reading = |layout: &Layout, shift: u64| {
@@ -257,9 +267,6 @@ impl<'a, S: Source> Draft<'a, S> {
             (layout.elements().iter().map(moved).collect::<Vec<_>>(), layout.left_out().to_vec())
         };
         let before = self.reader.layout().ok().map(|layout| reading(layout, self.growth()));
-        if before != edited.layout().ok().map(|layout| reading(layout, 0)) {
-            return Err(Error::usage("refused, as the edit would change how the pixels are read"));
-        }
-        Ok(())
+        Ok(before == edited.layout().ok().map(|layout| reading(layout, 0)))
     }
 }

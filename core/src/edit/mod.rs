@@ -38,12 +38,13 @@ mod sections;
 mod sheet;
 mod splice;
 mod value;
+mod xmp;
 
 pub(crate) use date::has_named_zone;
 pub use date::{DateOrder, DateStyle};
 pub use fix::fix;
 #[cfg(feature = "archive")]
-pub use import::{Import, decode_text};
+pub use import::{Import, decode_text, decode_xmp};
 #[cfg(feature = "archive")]
 pub use journal::{Entry, Journal, Record};
 #[cfg(feature = "archive")]

@@ -110,6 +110,19 @@ impl Target {
     }
 }
 
+/// The name that `name` may be a slip for.
+#[cfg(feature = "archive")]
+pub(super) fn resembled(name: &str) -> Option<String> {
+    let name = simplified(name);
+    let slips = if name.len() < 8 { 1 } else { 2 };
+    let distances =
+        NAMES.iter().map(|(known, target)| (strsim::osa_distance(known, &name), known, target));
+    let (_, known, target) = distances
+        .filter(|(distance, ..)| *distance <= slips)
+        .min_by_key(|(distance, ..)| *distance)?;
+    Some(if let Target::Field(field) = target { field.to_string() } else { known.clone() })
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

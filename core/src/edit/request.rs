@@ -3,7 +3,7 @@
 use super::draft::Draft;
 use super::names::Target;
 use super::sections::{UserEdit, valid_history};
-use super::{DateOrder, DateStyle, Plan, date, sheet, value};
+use super::{DateOrder, DateStyle, Plan, date, sheet, value, xmp};
 use crate::audit::History;
 use crate::field::{self, Kind};
 use crate::{
@@ -157,7 +157,7 @@ impl Edit {
             Target::UserId => self.user.id = Some(text.to_owned()),
             Target::UserData => self.user.data = Some(text.into()),
             Target::Xmp => {
-                check_xmp(text)?;
+                xmp::check(text)?;
                 self.xmp = Some(text.to_owned());
             }
         }
@@ -295,14 +295,4 @@ impl Edit {
 
 fn target(name: &str) -> Result<Target> {
     Target::named(name).ok_or_else(|| Error::usage(format!("there is no field named {name:?}")))
-}
-
-fn check_xmp(packet: &str) -> Result<()> {
-    if packet.is_empty() {
-        return Ok(());
-    }
-    if !packet.contains("http://www.w3.org/1999/02/22-rdf-syntax-ns#") {
-        return Err(Error::usage("not an XMP packet: it does not use the RDF namespace"));
-    }
-    Ok(())
 }

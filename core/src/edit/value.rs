@@ -103,7 +103,7 @@ pub(super) fn integer(text: &str) -> Result<u32, &'static str> {
         [first, ref rest @ ..]
             if (1..=3).contains(&first.len())
                 && rest.iter().all(|group| group.len() == 3)
-                && !(rest.len() == 1 && text.contains('.')) =>
+                && !first.starts_with('0') =>
         {
             groups.concat()
         }
@@ -183,11 +183,13 @@ mod tests {
 
     #[test]
     fn whole_numbers_are_read_without_guessing() {
-        for text in ["86400", "86,400", "86 400", "86400.0", "86400,00", "0x15180", "+86400"] {
+        for text in
+            ["86400", "86,400", "86 400", "86.400", "86400.0", "86400,00", "0x15180", "+86400"]
+        {
             assert_eq!(integer(text), Ok(86400), "{text}");
         }
         assert_eq!(integer("1.086.400"), Ok(1_086_400));
-        for text in ["24.000", "24,000", "86.400", "2.5", "1,23", "-1", "1e3", "4294967296", ""] {
+        for text in ["24.000", "24,000", "0.400", "2.5", "1,23", "-1", "1e3", "4294967296", ""] {
             assert!(integer(text).is_err(), "{text}");
         }
     }

@@ -56,7 +56,7 @@ impl Editing {
     ) -> Outcome {
         let open = || {
             Journal::open(reel::folder(frames), self.journal.as_deref())
-                .context("no journal, so no file was changed")
+                .context("no file was changed, for want of a journal (see --journal)")
         };
         let mut journal = (!self.dry_run).then(open).transpose()?;
         journal.iter_mut().for_each(|journal| journal.begin(description));

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use dpxkit::UserData;
-use dpxkit::edit::{self, Edit, Import, Options};
+use dpxkit::edit::{self, Edit, Import, Options, decode_xmp};
 
 use super::editing::Editing;
 use super::reel::{self, Frame};
@@ -95,8 +95,8 @@ fn import(file: &Path, frames: &[Frame], one_file: bool) -> Result<Import> {
             terminal::count(without_row, "frame")
         ));
     }
-    if import.is_embarc_export() {
-        terminal::note("note: of embARC's export, only the columns that embARC can edit are read");
+    for warning in import.warnings() {
+        terminal::warn(format_args!("{}: {warning}", file.display()));
     }
     Ok(import)
 }
@@ -116,13 +116,8 @@ impl Args {
             reel::parse_text(file, |text| edit.set("history", &format!("{text}\n")))?;
         }
         if let Some(file) = &self.xmp {
-            let packet = reel::read(file)?;
-            match std::str::from_utf8(&packet).ok().filter(|text| !text.contains('\0')) {
-                Some(text) => edit
-                    .set("xmp", text.trim_start_matches('\u{feff}'))
-                    .map_err(|error| error.with_path(file))?,
-                None => reel::parse_text(file, |text| edit.set("xmp", text))?,
-            }
+            let set = decode_xmp(&reel::read(file)?).and_then(|packet| edit.set("xmp", &packet));
+            set.map_err(|error| error.with_path(file))?;
         }
         if let Some(file) = &self.user_data {
             edit.set_user_data(&UserData::from_bytes(reel::read(file)?));

@@ -1,7 +1,7 @@
 //! What each column of a CSV is for.
 
 use super::table::Row;
-use crate::edit::names::{Target, simplified};
+use crate::edit::names::{Target, resembled, simplified};
 use crate::edit::{hex, sheet};
 use crate::field::{self, Section};
 
@@ -19,6 +19,8 @@ pub(super) enum Column {
 pub(super) struct Columns {
     pub kinds: Vec<Column>,
     pub from_embarc: bool,
+    /// The names of the columns that are left out because they mean nothing to us.
+    pub unknown: Vec<String>,
 }
 
 /// The names of the column that says which file, the most fitting first. Where there is a "file",
@@ -40,7 +42,7 @@ impl Columns {
         let from_embarc = ["filename", "filepath", "filesize", "magicnumber"]
             .into_iter()
             .all(|name| place(name).is_some());
-        let mut kinds = Vec::new();
+        let (mut kinds, mut unknown) = (Vec::new(), Vec::new());
         for (index, (name, plain)) in heading.texts().zip(&plain).enumerate() {
             let kind = match Target::named(name) {
                 _ if Some(index) == file => Column::File,
@@ -62,9 +64,13 @@ impl Columns {
                     Column::Ignored
                 }
                 None => {
-                    return Err(format!(
-                        "there is no field named {name:?}; to leave a column out, start its name with #"
-                    ));
+                    if let Some(known) = resembled(name) {
+                        return Err(format!(
+                            "there is no field named {name:?}; write {known}, or start the name with # to leave the column out"
+                        ));
+                    }
+                    unknown.push(name.to_owned());
+                    Column::Ignored
                 }
             };
             kinds.push(kind);
@@ -72,7 +78,7 @@ impl Columns {
         if !kinds.iter().any(|kind| matches!(kind, Column::Value(_))) {
             return Err("no column names a field that can be set".to_owned());
         }
-        Ok(Self { kinds, from_embarc })
+        Ok(Self { kinds, from_embarc, unknown })
     }
 }
 

@@ -39,3 +39,24 @@ fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
         _ => WINDOWS_1252,
     }
 }
+
+/// Decodes an XMP file. UTF-8, which DPX stores, stays exactly as it is but for a byte-order mark;
+/// anything else loses the XML declaration that named its encoding.
+///
+/// ```
+/// let packet = dpxkit::edit::decode_xmp(b"<?xml encoding='windows-1252'?><a>\xA9</a>")?;
+/// assert_eq!(packet, "<a>©</a>");
+/// # Ok::<(), dpxkit::Error>(())
+/// ```
+pub fn decode_xmp(bytes: &[u8]) -> Result<String> {
+    let packet = match std::str::from_utf8(bytes).ok().filter(|text| !text.contains('\0')) {
+        Some(text) => text.trim_start_matches('\u{FEFF}').to_owned(),
+        None => {
+            let text = decode_text(bytes)?;
+            let after_declaration =
+                text.strip_prefix("<?xml ").and_then(|rest| rest.split_once("?>"));
+            after_declaration.map_or(&*text, |(_, rest)| rest.trim_start()).to_owned()
+        }
+    };
+    if packet.is_empty() { Err(Error::invalid("the file is empty")) } else { Ok(packet) }
+}

@@ -6,7 +6,7 @@ mod table;
 
 use std::collections::HashMap;
 
-pub use decode::decode_text;
+pub use decode::{decode_text, decode_xmp};
 
 use super::names::Target;
 use super::request::Mode;
@@ -87,7 +87,7 @@ impl Import {
         if kinds.is_empty() {
             return Err(Error::invalid("the file sets nothing"));
         }
-        let columns = Columns { kinds, from_embarc: false };
+        let columns = Columns { kinds, from_embarc: false, unknown: Vec::new() };
         Ok(Self {
             columns,
             rows: vec![Row { number: 1, cells }],
@@ -194,10 +194,16 @@ impl Import {
         }
     }
 
-    /// Whether this is embARC's export, of which only the columns that embARC can edit are read:
-    /// it writes the others in forms that do not come back.
-    pub fn is_embarc_export(&self) -> bool {
-        self.columns.from_embarc
+    /// What of the file is not read, one sentence each.
+    pub fn warnings(&self) -> Vec<String> {
+        let unknown = self
+            .columns
+            .unknown
+            .iter()
+            .map(|name| format!("the column {name:?} names no field, and is left out"));
+        // It writes the others in forms that do not come back.
+        let embarc = "of embARC's export, only the columns that embARC can edit are read";
+        unknown.chain(self.columns.from_embarc.then(|| embarc.to_owned())).collect()
     }
 
     /// Plans this file's values together with `base`, whose own come first. An error names the row.
@@ -255,7 +261,7 @@ impl Import {
             }
             Some((whole, decimals)) => Ok(format!("{whole}.{decimals}")),
             None if self.columns.from_embarc => Ok(columns::embarc_text(text)),
-            None => Ok(text.to_owned()),
+            None => Ok(text.replace(['\u{a0}', '\u{202f}'], " ")),
         }
     }
 }
