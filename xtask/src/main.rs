@@ -1,5 +1,6 @@
 //! `cargo xtask`: set-up, tests, benchmarks and packaging for every part of dpxkit.
 
+mod archive;
 mod cli;
 mod convert;
 mod cross;
@@ -22,7 +23,8 @@ use anyhow::{Result, bail};
 use part::{Part, Task};
 
 /// Every part, in the order in which a task visits them.
-const PARTS: &[Part] = &[engine::PART, cli::PART, convert::PART, ofx::PART, web::PART];
+const PARTS: &[Part] =
+    &[engine::PART, cli::PART, convert::PART, archive::PART, ofx::PART, web::PART];
 
 const USAGE: &str = "\
 Usage: cargo xtask TASK

@@ -1,0 +1,114 @@
+//! `dpx undo`, and what an edit does to a file besides its bytes.
+
+use std::fs;
+
+use dpxkit_tests::{Run, dpx};
+
+use crate::frames::{Frame, Reel};
+
+#[test]
+fn edits_are_undone_one_by_one_to_the_last_byte() {
+    let reel = Reel::of([Frame::at(1664).put(160, b"a\0junk").number(16, 0), Frame::new()]);
+    let mut states = Vec::new();
+    for (command, values) in [
+        ("set", &["creator=US, NARA"][..]),
+        ("fix", &[]),
+        ("set", &["history=O=print"]),
+        ("set", &["history+=O=DPXv2"]),
+    ] {
+        states.push(reel.contents());
+        reel.dpx(command, values).succeeds();
+    }
+    assert!(
+        reel.dpx("undo", &["--list"])
+            .succeeds()
+            .text()
+            .starts_with("set history+=O=DPXv2\nset history=O=print\nfix\n")
+    );
+    dpx().arg("undo").arg(reel.path(1)).exits_with(1).saying("changed other frames");
+    while let Some(state) = states.pop() {
+        reel.dpx("undo", &[]).succeeds();
+        assert_eq!(reel.contents(), state);
+    }
+    reel.dpx("undo", &[]).exits_with(1).saying("no edit to undo");
+}
+
+#[test]
+fn undo_leaves_alone_what_something_else_has_changed() {
+    let reel = Reel::of((1..=3).map(Frame::counted));
+    reel.dpx("set", &["creator=US, NARA", "--journal", "j"]).succeeds();
+    assert_eq!(reel.contents().len(), 3);
+    let (other_frame, other_value) = (reel.read(3), reel.read(2).put(160, b"GB"));
+    reel.write(1, &other_frame);
+    reel.write(2, &other_value);
+    reel.dpx("undo", &["--journal", "j"])
+        .exits_with(1)
+        .saying("s.0001.dpx: left alone")
+        .saying("s.0002.dpx: left alone");
+    assert_eq!(
+        [1, 2, 3].map(|number| reel.read(number)),
+        [other_frame, other_value, Frame::counted(3)]
+    );
+    assert!(reel.beside("j").exists());
+}
+
+#[test]
+fn undo_mends_a_header_that_a_power_cut_tore() {
+    let reel = Reel::of([Frame::new()]);
+    reel.dpx("set", &["creator=US, NARA", "slate=s"]).succeeds();
+    reel.write(1, &Frame::new().put(1764, b"s"));
+    reel.dpx("undo", &[]).succeeds();
+    assert_eq!(reel.read(1), Frame::new());
+}
+
+#[test]
+fn a_damaged_or_foreign_journal_changes_nothing() {
+    let reel = Reel::of([Frame::new().put(160, b"abc")]);
+    reel.dpx("set", &["creator=x", "--journal", "reel/s.0001.dpx"])
+        .exits_with(1)
+        .saying("not a journal");
+    reel.dpx("set", &["creator=xyz"]).succeeds();
+    let path = reel.folder().join(".dpx-journal");
+    let journal = fs::read_to_string(&path).unwrap();
+    for (from, to) in [
+        ("\"616263\"", "\"616264\""),
+        ("s.0001", "../reel/s.0001"),
+        ("[160,3", "[2175,3"),
+        ("\"version\":1", "\"version\":2"),
+        ("ready", "reedy"),
+    ] {
+        assert!(journal.contains(from));
+        fs::write(&path, journal.replace(from, to)).unwrap();
+        let before = reel.contents();
+        reel.dpx("undo", &[]).exits_with(1);
+        assert_eq!(reel.contents(), before);
+    }
+}
+
+#[test]
+fn two_processes_do_not_edit_at_once() {
+    let reel = Reel::of([Frame::new()]);
+    let _held = dpxkit::edit::Journal::open(&reel.folder(), None).unwrap();
+    reel.dpx("set", &["creator=x"]).exits_with(1).saying("another process");
+}
+
+#[cfg(unix)]
+#[test]
+fn an_edit_that_fits_is_in_place_and_one_that_grows_keeps_permissions_and_links() {
+    use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
+
+    let reel = Reel::of([Frame::new()]);
+    symlink("s.0001.dpx", reel.path(2)).unwrap();
+    let metadata = || fs::metadata(reel.path(1)).unwrap();
+    let chmod = |mode| fs::set_permissions(reel.path(1), fs::Permissions::from_mode(mode)).unwrap();
+    chmod(0o440);
+    reel.dpx("set", &["creator=x"]).exits_with(1).saying("write-protected");
+    chmod(0o640);
+    let inode = metadata().ino();
+    reel.dpx("set", &["frame-position={position}"]).exits_with(1).saying("the same file");
+    reel.dpx("set", &["creator=x"]).succeeds();
+    assert_eq!(metadata().ino(), inode);
+    reel.dpx("set", &["history=O=print"]).succeeds();
+    assert_eq!((metadata().ino() == inode, metadata().mode() & 0o777), (false, 0o640));
+    assert!(reel.path(2).is_symlink());
+}
