@@ -71,6 +71,7 @@ mod header;
 #[cfg(feature = "json")]
 mod json;
 mod layout;
+pub mod mastering;
 pub mod memory;
 mod packing;
 mod pixels;
@@ -78,6 +79,7 @@ mod reader;
 mod scopes;
 pub mod sequence;
 mod source;
+pub mod stream;
 mod writer;
 
 #[cfg(feature = "fs")]

@@ -3,6 +3,7 @@
 mod elements;
 mod file;
 mod inherit;
+mod like;
 mod origin;
 mod plan;
 

@@ -1,0 +1,83 @@
+//! Writing new pixels in the manner of an existing file.
+
+use super::Encoder;
+use crate::error::Result;
+use crate::header::{Packing, Version};
+use crate::layout::Component;
+use crate::memory;
+use crate::pixels::{Frame, PixelFormat, Plane, Sample};
+use crate::reader::Picture;
+use crate::source::Source;
+
+impl Encoder {
+    /// An encoder that writes frames as this picture is written: its depth, packing, byte order,
+    /// descriptors and run-length encoding, and its file's header and sections.
+    ///
+    /// Descriptors are kept where they name the model's own components, and the edition where it
+    /// allows the rest.
+    pub fn like<S: Source>(picture: &Picture<'_, S>) -> Result<Self> {
+        let (reader, main) = (picture.reader, picture.arrangement.main);
+        let (header, element) = (reader.header(), picture.layout.element(main)?);
+        let (stored, model) = (picture.components(), picture.model().components());
+        let is_plain = model.iter().all(|component| stored.contains(component))
+            && stored.iter().all(|&found| found == Component::Alpha || model.contains(&found));
+        let in_file_order = picture.layout.elements().iter();
+        let parts =
+            in_file_order.filter(|&part| is_plain && picture.elements().any(|own| own == part));
+        let descriptors: Vec<_> = parts.map(|part| part.descriptor).collect();
+        let packing = matches!(element.depth(), 10 | 12).then(|| element.packing());
+        let mut editions = descriptors
+            .iter()
+            .map(|descriptor| descriptor.since())
+            .chain(header.transfer(main).map(|code| code.since()))
+            .chain(header.colorimetric(main).map(|code| code.since()))
+            .flatten();
+        let stays_v1 = header.edition() == Version::V1
+            && packing != Some(Packing::FilledB)
+            && editions.all(|since| since == Version::V1);
+        Ok(Self {
+            version: stays_v1.then_some(Version::V1),
+            byte_order: element.byte_order(),
+            direction: header.direction(),
+            depth: Some(picture.depth()),
+            packing,
+            descriptors,
+            signed: Some(element.is_signed()),
+            rle: element.is_rle(),
+            header: Some(header.clone()),
+            user_data: reader.user_data()?,
+            metadata: reader.metadata()?,
+            ..Self::default()
+        })
+    }
+
+    /// Writes an opaque black frame of this picture's size, components and signal range, to stand
+    /// in for one that is lost. The buffer is used as by [`encode_into`](Self::encode_into).
+    pub fn encode_black<S: Source>(
+        &self,
+        picture: &Picture<'_, S>,
+        file: &mut Vec<u8>,
+    ) -> Result<()> {
+        let depth = picture.depth().clamp(8, 16);
+        let mut components = picture.model().components().to_vec();
+        components.extend(picture.has_alpha().then_some(Component::Alpha));
+        let format =
+            PixelFormat::planar(Sample::Bits(depth), &components).subsampled(picture.subsampling());
+        let (size, levels) = (picture.size(), picture.color().levels);
+        let mut fills = Vec::new();
+        for (index, &component) in components.iter().enumerate() {
+            let level = match component {
+                Component::Alpha => 1.0,
+                Component::Cb | Component::Cr => levels.neutral,
+                _ => levels.black,
+            };
+            let (row_len, rows) = format.plane_size(index, size);
+            let mut values = memory::zeroed::<u16>(row_len / 2 * rows)?;
+            values.fill((level * ((1u32 << depth) - 1) as f32).round() as u16);
+            fills.push((values, row_len / 2));
+        }
+        let planes: Vec<_> =
+            fills.iter().map(|(values, stride)| Plane::new(values, *stride)).collect();
+        self.encode_into(&Frame::new(size, &format, &planes)?, file).map(drop)
+    }
+}
