@@ -1,0 +1,218 @@
+use std::error::Error;
+use std::sync::{LazyLock, Mutex};
+
+use gst::glib;
+use gst_video::prelude::*;
+use gst_video::subclass::prelude::*;
+use gst_video::video_codec_state::Readable;
+use gst_video::{VideoCodecFrame, VideoCodecState, VideoColorMatrix, VideoFrameRef};
+
+use dpxkit::{ColorModel, Frame, Plane, Reader};
+
+use super::plan::{Plan, Stream};
+use super::settings::{ByteOrder, Depth, Packing, Settings, Version};
+use crate::failure::{self, Warnings};
+use crate::recycler::Recycler;
+use crate::{caps, color, formats, origin};
+
+#[derive(Default, glib::Properties)]
+#[properties(wrapper_type = super::DpxEnc)]
+pub struct DpxEnc {
+    #[property(name = "depth", get, set, type = Depth, member = depth, mutable_playing, default,
+        blurb = "Bits for each value")]
+    #[property(name = "packing", get, set, type = Packing, member = packing, mutable_playing, default,
+        blurb = "How 10 and 12-bit values lie in 32-bit words")]
+    #[property(name = "byte-order", get, set, type = ByteOrder, member = byte_order, mutable_playing, default,
+        blurb = "The byte order of the header and the words")]
+    #[property(name = "version", get, set, type = Version, member = version, mutable_playing, default,
+        blurb = "The edition of the standard")]
+    #[property(name = "rle", get, set, type = bool, member = rle, mutable_playing,
+        blurb = "Run-length encoding, which few other programs read")]
+    #[property(name = "creator", get, set, type = Option<String>, member = creator, mutable_playing,
+        blurb = "The header's creator, in place of the source file's or the artist tag")]
+    #[property(name = "project", get, set, type = Option<String>, member = project, mutable_playing,
+        blurb = "The header's project name")]
+    #[property(name = "copyright", get, set, type = Option<String>, member = copyright, mutable_playing,
+        blurb = "The header's copyright statement, in place of the source file's or the tag")]
+    #[property(name = "fields", get, set, type = Option<String>, member = fields, mutable_playing,
+        blurb = "Other header fields by name, such as \"transfer=1;device-name=Scanner\"")]
+    settings: Mutex<Settings>,
+    state: Mutex<State>,
+    warnings: Warnings,
+    recycler: Recycler,
+}
+
+#[derive(Clone, Default)]
+struct State {
+    stream: Option<Stream>,
+    tags: gst::TagList,
+    /// The next frame's position, once the first has given it.
+    position: Option<u64>,
+    has_checked_matrix: bool,
+}
+
+#[glib::object_subclass]
+impl ObjectSubclass for DpxEnc {
+    const NAME: &str = "GstDpxEnc";
+    type Type = super::DpxEnc;
+    type ParentType = gst_video::VideoEncoder;
+}
+
+#[glib::derived_properties]
+impl ObjectImpl for DpxEnc {}
+
+impl GstObjectImpl for DpxEnc {}
+
+impl ElementImpl for DpxEnc {
+    fn metadata() -> Option<&'static gst::subclass::ElementMetadata> {
+        static METADATA: LazyLock<gst::subclass::ElementMetadata> = LazyLock::new(|| {
+            let about = "Encodes raw video as DPX (SMPTE ST 268) frames";
+            gst::subclass::ElementMetadata::new(
+                "DPX encoder",
+                "Codec/Encoder/Video/Image",
+                about,
+                crate::AUTHOR,
+            )
+        });
+        Some(&METADATA)
+    }
+
+    fn pad_templates() -> &'static [gst::PadTemplate] {
+        static TEMPLATES: LazyLock<[gst::PadTemplate; 2]> = LazyLock::new(|| {
+            [caps::sink_template(&formats::caps()), caps::src_template(&caps::frames(None))]
+        });
+        &*TEMPLATES
+    }
+}
+
+impl VideoEncoderImpl for DpxEnc {
+    fn stop(&self) -> Result<(), gst::ErrorMessage> {
+        *self.state.lock().unwrap() = State::default();
+        self.warnings.clear();
+        self.recycler.clear();
+        Ok(())
+    }
+
+    fn flush(&self) -> bool {
+        self.state.lock().unwrap().position = None;
+        true
+    }
+
+    fn sink_event(&self, event: gst::Event) -> bool {
+        match event.view() {
+            gst::EventView::Tag(event) => {
+                self.state
+                    .lock()
+                    .unwrap()
+                    .tags
+                    .make_mut()
+                    .insert(event.tag(), gst::TagMergeMode::Replace);
+            }
+            gst::EventView::StreamStart(_) => self.state.lock().unwrap().tags = gst::TagList::new(),
+            _ => {}
+        }
+        self.parent_sink_event(event)
+    }
+
+    fn set_format(
+        &self,
+        input: &VideoCodecState<'static, Readable>,
+    ) -> Result<(), gst::LoggableError> {
+        let stream = input.caps().and_then(|caps| Stream::new(input.info(), caps));
+        let stream =
+            stream.ok_or_else(|| gst::loggable_error!(crate::CAT, "unsupported format"))?;
+        let mut state = self.state.lock().unwrap();
+        (state.stream, state.has_checked_matrix) = (Some(stream), false);
+        drop(state);
+        // The base class negotiates before it pushes the next frame.
+        let encoder = self.obj();
+        let output = encoder.set_output_state(caps::frames(None), Some(input));
+        output
+            .map(drop)
+            .map_err(|_| gst::loggable_error!(crate::CAT, "cannot set the output state"))
+    }
+
+    fn propose_allocation(
+        &self,
+        query: &mut gst::query::Allocation,
+    ) -> Result<(), gst::LoggableError> {
+        query.add_allocation_meta::<gst_video::VideoMeta>(None);
+        self.parent_propose_allocation(query)
+    }
+
+    fn handle_frame(&self, mut frame: VideoCodecFrame) -> Result<gst::FlowSuccess, gst::FlowError> {
+        let state = self.state.lock().unwrap().clone();
+        let stream = state.stream.as_ref().ok_or(gst::FlowError::NotNegotiated)?;
+        let position = state.position.unwrap_or_else(|| self.position_of(&frame, stream));
+        let input = frame.input_buffer().ok_or(gst::FlowError::Error)?;
+        let name = || origin::describe(self.obj().sink_pad(), Some(input), position);
+
+        let (file, mut losses) =
+            self.encode(input, position, stream, &state.tags).map_err(|cause| {
+                failure::post(&*self.obj(), failure::error(gst::StreamError::Encode, name(), cause))
+            })?;
+        if !state.has_checked_matrix {
+            losses.extend(lost_matrix(&file, stream));
+        }
+        for loss in losses {
+            self.warnings.once(&*self.obj(), &loss, name, &loss);
+        }
+        let mut state = self.state.lock().unwrap();
+        (state.position, state.has_checked_matrix) = (Some(position + 1), true);
+        drop(state);
+
+        frame.set_output_buffer(self.recycler.wrap(file));
+        frame.set_flags(gst_video::VideoCodecFrameFlags::SYNC_POINT);
+        self.obj().finish_frame(frame)
+    }
+}
+
+impl DpxEnc {
+    /// The file, and what it does not keep.
+    fn encode(
+        &self,
+        input: &gst::BufferRef,
+        position: u64,
+        stream: &Stream,
+        tags: &gst::TagList,
+    ) -> Result<(Vec<u8>, Vec<String>), Box<dyn Error>> {
+        let settings = self.settings.lock().unwrap().clone();
+        let Plan { encoder, pixels, restores_depth, mut losses } =
+            Plan::new(input, position, stream, tags, &settings)?;
+        let video = VideoFrameRef::from_buffer_ref_readable(input, &stream.info)?;
+        let planes = video.planes_data().into_iter().zip(video.plane_stride());
+        let planes: Vec<_> =
+            planes.map(|(bytes, &stride)| Plane::new(bytes, stride as usize)).collect();
+        let mut file = self.recycler.take();
+        let size = (stream.info.width(), stream.info.height());
+        let written = encoder.encode_into(&Frame::new(size, &pixels, &planes)?, &mut file)?;
+        if !restores_depth || settings.version != Version::Auto {
+            losses.extend(written.losses);
+        }
+        Ok((file, losses))
+    }
+
+    /// A frame's place in the stream, so that positions stay true after a seek.
+    fn position_of(&self, frame: &VideoCodecFrame, stream: &Stream) -> u64 {
+        let segment = self.obj().input_segment();
+        let time = segment
+            .downcast_ref::<gst::ClockTime>()
+            .and_then(|segment| segment.to_stream_time(frame.pts()));
+        let rate = stream.info.fps();
+        let frames = time.map_or(0.0, |time| {
+            time.seconds_f64() * f64::from(rate.numer()) / f64::from(rate.denom())
+        });
+        frames.round() as u64
+    }
+}
+
+/// Reads the new file back to see whether its header gives the stream's matrix.
+fn lost_matrix(file: &[u8], stream: &Stream) -> Option<String> {
+    let wanted = stream.colorimetry.filter(|_| stream.raw.model == ColorModel::YCbCr)?.matrix();
+    let reader = Reader::new(file).ok()?;
+    let picture = reader.picture().ok()?;
+    let stated = color::colorimetry(picture.color(), picture.model(), picture.depth()).matrix();
+    (wanted != VideoColorMatrix::Unknown && stated != wanted).then(|| {
+        format!("the header cannot name the {wanted:?} matrix, so readers will show other colours")
+    })
+}

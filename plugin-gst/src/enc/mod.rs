@@ -1,0 +1,18 @@
+//! `dpxenc`: raw video to DPX frames.
+
+mod imp;
+mod labels;
+mod plan;
+mod settings;
+
+use gst::glib;
+use gst::prelude::*;
+
+glib::wrapper! {
+    pub struct DpxEnc(ObjectSubclass<imp::DpxEnc>)
+        @extends gst_video::VideoEncoder, gst::Element, gst::Object;
+}
+
+pub fn register(plugin: &gst::Plugin) -> Result<(), glib::BoolError> {
+    gst::Element::register(Some(plugin), "dpxenc", gst::Rank::PRIMARY, DpxEnc::static_type())
+}

@@ -1,0 +1,150 @@
+//! Which file each frame of the stream comes from.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use gst::ResourceError::{NotFound, OpenRead, Read as ReadError, Settings as BadSettings};
+
+use dpxkit::sequence::Sequence;
+use dpxkit::{Header, Reader, field};
+
+use super::imp::Settings;
+use crate::failure;
+
+/// An hour at 24 frames a second. More is junk in an unset field.
+const LONGEST_HOLD: u32 = 86_400;
+const LONGEST_REEL: u64 = 1 << 48;
+
+pub struct Reel {
+    sequence: Sequence,
+    /// One for each file.
+    spans: Vec<Span>,
+}
+
+/// The frames of the stream that a file covers, not counting a gap after it.
+struct Span {
+    start: u64,
+    held: u64,
+}
+
+/// One frame of the stream.
+pub struct Slot {
+    /// Its file, or the last one before it.
+    pub path: PathBuf,
+    /// How many frames ago that file was first shown.
+    pub age: u64,
+    /// How far its number is past that file's.
+    pub past_file: u64,
+    /// The file that it should have, if that is not there.
+    pub missing: Option<PathBuf>,
+}
+
+impl Reel {
+    pub fn open(settings: &Settings) -> Result<Self, gst::ErrorMessage> {
+        let Some(location) = &settings.location else {
+            return Err(failure::error(BadSettings, "location", "it is not set"));
+        };
+        let all =
+            Sequence::open(location).map_err(|error| failure::error(NotFound, location, error))?;
+        let first = u64::try_from(settings.start_number).unwrap_or(*all.range().start());
+        let last = u64::try_from(settings.stop_number).unwrap_or(*all.range().end());
+        if let Some(absent) = [first, last].into_iter().find(|&end| all.frame(end).is_none()) {
+            let (lowest, highest) = all.range().into_inner();
+            let cause =
+                format!("there is no frame {absent}; the files run from {lowest} to {highest}");
+            return Err(failure::error(NotFound, &all, cause));
+        }
+        let sequence = all.select(first..=last).ok_or_else(|| {
+            failure::error(BadSettings, &all, "stop-number is below start-number")
+        })?;
+        if let Some(twin) = sequence.duplicates().next() {
+            let cause =
+                format!("another file is also frame {}; give a pattern that fits one", twin.number);
+            return Err(failure::error(BadSettings, twin.path.display(), cause));
+        }
+        if last - first > LONGEST_REEL {
+            return Err(failure::error(BadSettings, &all, "the frame numbers lie too far apart"));
+        }
+
+        let mut repeats = 0;
+        let mut spans = Vec::with_capacity(sequence.len());
+        for frame in sequence.frames() {
+            let held = if settings.held_counts { held_count(&frame.path)? } else { 1 };
+            spans.push(Span { start: frame.number - first + repeats, held });
+            repeats += held - 1;
+        }
+        Ok(Self { sequence, spans })
+    }
+
+    pub fn len(&self) -> u64 {
+        self.spans.last().map_or(0, |span| span.start + span.held)
+    }
+
+    /// A first frame that is not whole fails the state change, before anything is written downstream.
+    pub fn first_header(&self) -> Result<Header, gst::ErrorMessage> {
+        let path = self.sequence.first().path;
+        let header = read_header(&path)?;
+        let checked = Reader::open(&path).and_then(|reader| reader.check().map(drop));
+        checked
+            .map_err(|error| failure::error(gst::StreamError::Format, "the first frame", error))?;
+        Ok(header)
+    }
+
+    pub fn describe_gaps(&self) -> Option<String> {
+        let first = self.path_for(*self.sequence.gaps().next()?.start());
+        let count: u64 = self.sequence.gaps().map(|gap| gap.end() - gap.start() + 1).sum();
+        Some(match count {
+            1 => format!("{} is missing", first.display()),
+            _ => format!("{count} frames are missing, first {}", first.display()),
+        })
+    }
+
+    /// `index` must be below `len`.
+    pub fn slot(&self, index: u64) -> Slot {
+        let place = self.spans.partition_point(|span| span.start <= index) - 1;
+        let span = &self.spans[place];
+        let frame = self.sequence.get(place).expect("each span has a file");
+        let age = index - span.start;
+        let past_file = (age + 1).saturating_sub(span.held);
+        Slot {
+            missing: (past_file > 0).then(|| self.path_for(frame.number + past_file)),
+            past_file,
+            path: frame.path,
+            age,
+        }
+    }
+
+    fn path_for(&self, number: u64) -> PathBuf {
+        self.sequence.pattern().map(|pattern| pattern.path(number)).unwrap_or_default()
+    }
+}
+
+fn held_count(path: &Path) -> Result<u64, gst::ErrorMessage> {
+    match read_header(path)?.integer(field::HELD_COUNT) {
+        None | Some(0) => Ok(1),
+        Some(count @ ..=LONGEST_HOLD) => Ok(count.into()),
+        Some(count) => {
+            let cause = format!("a held count of {count} is over the limit of {LONGEST_HOLD}");
+            Err(failure::error(gst::StreamError::Format, path.display(), cause))
+        }
+    }
+}
+
+/// Refuses pipes and devices, where opening or reading may never end.
+pub fn open(path: &Path) -> Result<(File, u64), gst::ErrorMessage> {
+    let fail = |error| failure::error(OpenRead, path.display(), error);
+    let metadata = path.metadata().map_err(fail)?;
+    if !metadata.is_file() {
+        return Err(failure::error(OpenRead, path.display(), "it is not a regular file"));
+    }
+    Ok((File::open(path).map_err(fail)?, metadata.len()))
+}
+
+fn read_header(path: &Path) -> Result<Header, gst::ErrorMessage> {
+    let mut bytes = Vec::with_capacity(Header::SIZE);
+    let read = open(path)?.0.take(Header::SIZE as u64).read_to_end(&mut bytes);
+    read.map_err(|error| failure::error(ReadError, path.display(), error))?;
+    Header::parse(&bytes)
+        .map_err(|error| failure::error(gst::StreamError::Format, path.display(), error))
+}

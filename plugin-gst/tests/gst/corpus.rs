@@ -1,0 +1,78 @@
+//! Other people's files through the elements.
+
+use dpxkit::{Decode, Header, PixelFormat, Reader, Sample, field};
+use dpxkit_tests::corpus::{self, Expected};
+
+use crate::host::{self, Player, assert_says};
+
+fn datums(file: &[u8]) -> Vec<u8> {
+    let mut datums = Vec::new();
+    let reader = Reader::from_slice(file).unwrap();
+    for element in reader.layout().unwrap().elements() {
+        reader.dump(element.index(), &mut datums).unwrap();
+    }
+    datums
+}
+
+fn pixels(file: &[u8]) -> Vec<u16> {
+    let reader = Reader::from_slice(file).unwrap();
+    reader.picture().unwrap().to_vec(&PixelFormat::rgba(Sample::U16), &Decode::new()).unwrap()
+}
+
+#[test]
+fn each_file_keeps_its_datums_or_gets_a_warning() {
+    let Some(rows) = corpus::rows() else { return };
+    let mut exact = 0;
+    for row in &rows {
+        let mut player = Player::new(&format!(
+            "filesrc location=\"{}\" ! dpxparse ! dpxdec ! dpxenc",
+            row.path.display()
+        ));
+        let copies = player.play();
+        let name = row.path.file_name().unwrap().to_str().unwrap();
+        match &row.expected {
+            Expected::Truncated => assert_says(&player.complaints, &["error", name, "truncated"]),
+            Expected::Cineon => assert_says(&player.complaints, &["error", name, "Cineon"]),
+            Expected::Datums(hash) => {
+                assert_eq!(copies.len(), 1, "{name}: {:?}", player.complaints);
+                let (copy, original) = (host::bytes(&copies[0]), std::fs::read(&row.path).unwrap());
+                let [new, old] = [&copy, &original].map(|file| Header::parse(file).unwrap());
+                assert_eq!(
+                    (new.text(field::CREATOR), new.timecode()),
+                    (old.text(field::CREATOR), old.timecode()),
+                    "{name}"
+                );
+                let is_same = dpxkit_tests::sha256(&datums(&copy)) == *hash;
+                // Elements of several depths come back at the deepest.
+                let is_widened = || pixels(&copy) == pixels(&original);
+                assert!(
+                    is_same || !player.complaints.is_empty() || is_widened(),
+                    "{name} changed without a warning"
+                );
+                exact += usize::from(is_same);
+            }
+        }
+    }
+    eprintln!("{exact} of {} files came back with the same datums", rows.len());
+    assert!(exact * 4 > rows.len() * 3, "{exact} of {}", rows.len());
+}
+
+#[test]
+fn the_whole_corpus_in_one_stream_is_split_where_it_was_joined() {
+    let Some(rows) = corpus::rows() else { return };
+    let whole = rows.iter().filter(|row| matches!(row.expected, Expected::Datums(_)));
+    let files: Vec<_> = whole.map(|row| (&row.name, std::fs::read(&row.path).unwrap())).collect();
+    let folder = dpxkit_tests::scratch();
+    let path = folder.path().join("stream");
+    std::fs::write(
+        &path,
+        files.iter().map(|(_, file)| file.as_slice()).collect::<Vec<_>>().concat(),
+    )
+    .unwrap();
+    let mut player = Player::new(&format!("filesrc location={} ! dpxparse", path.display()));
+    let frames = player.play();
+    for (frame, (name, file)) in frames.iter().zip(&files) {
+        assert_eq!(frame.size(), file.len(), "{name}");
+    }
+    assert_eq!(frames.len(), files.len(), "{:?}", player.complaints);
+}

@@ -1,0 +1,217 @@
+//! `dpxenc`.
+
+use gst::Buffer;
+use gst_check::Harness;
+
+use dpxkit::Component::{Alpha, Blue, Cb, Cr, Green, Luma, Red};
+use dpxkit::mastering::HdrMetadata;
+use dpxkit::{
+    ByteOrder, Colorimetric, Decode, Descriptor, Header, Metadata, Packing, PixelFormat, Reader,
+    Sample, SignalRange, Siting, Transfer, UserData, Version, field,
+};
+
+use crate::frames::{self, set};
+use crate::host::{self, Player, assert_says, complaints};
+
+const GBR: &str = "video/x-raw,format=GBR_10LE,width=2,height=2,framerate=25/1";
+
+fn encode(harness: &mut Harness, frame: u64) -> Vec<u8> {
+    let bytes: Vec<u8> =
+        frames::values(7, 12, 10).iter().flat_map(|value| value.to_le_bytes()).collect();
+    let mut buffer = Buffer::from_slice([bytes, vec![0; 64]].concat());
+    buffer.make_mut().set_pts(gst::ClockTime::from_mseconds(40 * frame));
+    host::bytes(&harness.push_and_pull(buffer).unwrap())
+}
+
+fn encoder(description: &str, caps: &str) -> (Harness, gst::Bus) {
+    let (mut harness, bus) = host::harness(description);
+    harness.set_src_caps_str(caps);
+    (harness, bus)
+}
+
+#[test]
+fn properties_set_the_layout_and_the_text() {
+    let properties = r#"depth=12 packing=packed byte-order=le version=v1.0 rle=true creator="US, NARA"
+        project=Reel1 copyright=None fields="transfer=1; key-prefix=012345;shutter-angle=172.8""#;
+    let (mut harness, bus) =
+        encoder(&format!("dpxenc {properties}"), &format!("{GBR},colorimetry=1:1:5:1"));
+    let file = encode(&mut harness, 0);
+    let reader = Reader::from_slice(&file).unwrap();
+    let (header, element) = (reader.header(), &reader.layout().unwrap().elements()[0]);
+    assert_eq!((element.depth(), element.packing(), element.is_rle()), (12, Packing::Packed, true));
+    assert_eq!((header.byte_order(), header.version()), (ByteOrder::Little, Some(Version::V1)));
+    let texts = [field::CREATOR, field::PROJECT, field::COPYRIGHT, field::KEY_PREFIX]
+        .map(|field| header.text(field).unwrap());
+    assert_eq!(texts, ["US, NARA", "Reel1", "None", "012345"]);
+    assert_eq!(header.real(field::SHUTTER_ANGLE), Some(172.8));
+    assert_eq!(
+        (header.transfer(0), header.colorimetric(0)),
+        (Some(Transfer::PRINTING_DENSITY), Some(Colorimetric::BT709))
+    );
+    let format = PixelFormat::planar(Sample::Bits(10), &[Green, Blue, Red]);
+    let values: Vec<u16> = reader.picture().unwrap().to_vec(&format, &Decode::new()).unwrap();
+    assert_eq!(values, frames::values(7, 12, 10));
+    assert_eq!(complaints(&bus), [""; 0]);
+}
+
+#[test]
+fn a_field_that_cannot_be_stored_is_an_error() {
+    for (property, words) in
+        [("creator=Café", "ASCII"), ("fields=width=3", "width"), ("fields=nonsense=1", "nonsense")]
+    {
+        let (mut harness, bus) = encoder(&format!("dpxenc {property}"), GBR);
+        assert!(harness.push(Buffer::from_slice([0; 24])).is_err());
+        assert_says(&complaints(&bus), &["error", words]);
+    }
+}
+
+#[test]
+fn the_stream_gives_rate_time_code_position_and_tags() {
+    let source = "videotestsrc num-buffers=3 ! video/x-raw,format=RGB,width=4,height=2,framerate=30000/1001,pixel-aspect-ratio=2/1";
+    let stamper = "timecodestamper drop-frame=true set-internal-timecode=00:00:59:28";
+    let tags = r#"taginject tags="artist=Lab,image-orientation=rotate-180""#;
+    let files = Player::new(&format!("{source} ! {stamper} ! {tags} ! dpxenc")).play();
+    let header = Header::parse(&host::bytes(&files[2])).unwrap();
+    assert_eq!(header.timecode().unwrap().to_string(), "00:01:00;02");
+    assert_eq!(header.frame_rate().unwrap().to_string(), "30000/1001");
+    assert_eq!(
+        (header.integer(field::FRAME_POSITION), header.pixel_aspect()),
+        (Some(2), Some((2, 1)))
+    );
+    assert_eq!(
+        (header.text(field::CREATOR).as_deref(), header.integer(field::ORIENTATION)),
+        (Some("Lab"), Some(3))
+    );
+    assert_eq!(header.version(), Some(Version::V2));
+}
+
+#[test]
+fn colour_follows_the_caps_and_hdr_selects_its_edition() {
+    let (mut harness, bus) = host::harness("dpxenc");
+    for (colorimetry, transfer, colorimetric, version) in [
+        ("bt709", Transfer::BT709, Colorimetric::BT709, Version::V2),
+        ("bt601", Transfer::BT601_525, Colorimetric::BT601_525, Version::V2),
+        ("bt2020-10", Transfer::BT2020, Colorimetric::BT2020, Version::V2Hdr),
+        ("bt2100-hlg", Transfer::HLG, Colorimetric::BT2020, Version::V2Hdr),
+        ("bt2100-pq", Transfer::PQ, Colorimetric::BT2020, Version::V2Hdr),
+    ] {
+        harness
+            .set_src_caps_str(&format!("{},colorimetry={colorimetry}", GBR.replace("GBR", "I422")));
+        let file = encode(&mut harness, 0);
+        let reader = Reader::from_slice(&file).unwrap();
+        let header = reader.header();
+        assert_eq!(
+            (header.transfer(0), header.colorimetric(0), header.edition()),
+            (Some(transfer), Some(colorimetric), version)
+        );
+        assert_eq!(reader.picture().unwrap().color().range(), SignalRange::Narrow);
+    }
+    harness.set_src_caps_str(&format!(
+        "{},colorimetry=bt2100-pq,chroma-site=mpeg2,content-light-level=(string)950:210,\
+         mastering-display-info=(string)34000:16000:13250:34500:7500:3000:15635:16450:10000000:50",
+        GBR.replace("GBR", "I420")
+    ));
+    let file = encode(&mut harness, 0);
+    let reader = Reader::from_slice(&file).unwrap();
+    assert_eq!(HdrMetadata::of(&reader.metadata().unwrap().unwrap()), crate::dec::hdr10());
+    assert_eq!(reader.header().siting(0), Some(Siting::BetweenLines));
+    assert_eq!(complaints(&bus), [""; 0]);
+
+    harness.set_src_caps_str(&format!("{},colorimetry=2:2:0:0", GBR.replace("GBR", "I422")));
+    encode(&mut harness, 0);
+    assert_says(&complaints(&bus), &["warning", "Fcc matrix"]);
+}
+
+#[test]
+fn positions_follow_a_flush_and_a_restart() {
+    let position =
+        |file: Vec<u8>| Header::parse(&file).unwrap().integer(field::FRAME_POSITION).unwrap();
+    let (mut harness, _bus) = encoder("dpxenc", GBR);
+    assert_eq!([0, 1].map(|frame| position(encode(&mut harness, frame))), [0, 1]);
+    host::flush(&mut harness, &host::time_segment());
+    assert_eq!([50, 51].map(|frame| position(encode(&mut harness, frame))), [50, 51]);
+    host::restart(&mut harness, GBR);
+    assert_eq!(position(encode(&mut harness, 0)), 0);
+}
+
+#[test]
+fn decoding_then_encoding_gives_each_file_back() {
+    let rgba = PixelFormat::rgba(Sample::U16);
+    let ycbcr = PixelFormat::planar(Sample::U16, &[Luma, Cb, Cr, Alpha]);
+    let kinds: [(&[u8], u8, &PixelFormat); 9] = [
+        (&[50], 10, &rgba),
+        (&[50], 16, &rgba),
+        (&[52], 8, &rgba),
+        (&[6], 10, &rgba),
+        (&[6], 1, &rgba),
+        (&[1, 2, 3], 12, &rgba),
+        (&[100], 10, &ycbcr),
+        (&[103], 12, &ycbcr),
+        (&[105], 8, &ycbcr),
+    ];
+    let folder = dpxkit_tests::scratch();
+    let mut originals = Vec::new();
+    for (number, (descriptors, depth, format)) in (0..).zip(kinds) {
+        let file = frames::of(number, frames::SIZE, format, |encoder| {
+            encoder.descriptors = descriptors.iter().map(|&code| Descriptor(code)).collect();
+            (encoder.depth, encoder.transfer) = (Some(depth), Some(Transfer::PRINTING_DENSITY));
+            encoder.user_data =
+                Some(UserData::new("Lab", format!("notes on {number}").as_bytes()).unwrap());
+            set(encoder, field::SLATE, format!("take {number}"));
+            set(encoder, field::ORIENTATION, number % 8);
+            if number % 2 == 1 {
+                (encoder.byte_order, encoder.packing) = (ByteOrder::Little, Some(Packing::Packed));
+                encoder.metadata =
+                    Some(Metadata::new(Metadata::XMP, crate::dec::hdr10().to_xmp()).unwrap());
+            }
+        });
+        frames::save(folder.path(), number, &file);
+        originals.push(file);
+    }
+    let mut player = Player::new(&format!(
+        "dpxsequencesrc location={} ! dpxdec ! queue ! dpxenc",
+        folder.path().display()
+    ));
+    let copies = player.play();
+    assert_eq!((copies.len(), &player.complaints[..]), (originals.len(), &[][..]));
+    for (copy, original) in copies.iter().map(|copy| host::bytes(copy)).zip(originals) {
+        assert_eq!(Header::parse(&copy).unwrap(), Header::parse(&original).unwrap());
+        assert!(copy == original, "{:?}", Header::parse(&copy));
+    }
+}
+
+#[test]
+fn a_header_is_kept_only_as_far_as_it_stays_true() {
+    let folder = dpxkit_tests::scratch();
+    frames::save(
+        folder.path(),
+        0,
+        &frames::with(0, |encoder| {
+            encoder.transfer = Some(Transfer::PRINTING_DENSITY);
+            set(encoder, field::SLATE, "take 1");
+            set(encoder, field::ORIENTATION, 5);
+        }),
+    );
+    let through = |filters: &str| {
+        let description = format!(
+            "dpxsequencesrc location={} ! dpxdec {filters} ! dpxenc",
+            folder.path().display()
+        );
+        Header::parse(&host::bytes(&Player::new(&description).play()[0])).unwrap()
+    };
+    let scaled = through("! videoscale ! video/x-raw,width=20,height=8");
+    assert_eq!(
+        (scaled.integer(field::WIDTH), scaled.transfer(0)),
+        (Some(20), Some(Transfer::PRINTING_DENSITY))
+    );
+    let rendered = through("look=display upright=true");
+    assert_eq!(
+        (rendered.transfer(0), rendered.real(field::GAMMA)),
+        (Some(Transfer::USER_DEFINED), Some(2.2))
+    );
+    assert_eq!(
+        (rendered.integer(field::ORIENTATION), rendered.integer(field::WIDTH)),
+        (Some(0), Some(4))
+    );
+    assert_eq!([scaled, rendered].map(|header| header.text(field::SLATE).unwrap()), ["take 1"; 2]);
+}

@@ -1,0 +1,14 @@
+//! Each element under a harness, then whole pipelines under `gst-launch-1.0`, judged by FFmpeg.
+
+mod corpus;
+mod dec;
+mod enc;
+mod frames;
+mod host;
+mod manual;
+mod muxing;
+mod parse;
+mod refusals;
+mod sequencesink;
+mod sequencesrc;
+mod tools;
