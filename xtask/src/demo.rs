@@ -1,4 +1,4 @@
-//! `cargo xtask demo`: shows a frame's header, and converts it.
+//! `cargo xtask demo`: shows and converts a frame, or muxes a sequence with sound.
 
 use std::ffi::OsString;
 use std::path::{self, Path};
@@ -6,14 +6,16 @@ use std::path::{self, Path};
 use anyhow::{Result, bail};
 
 use crate::cli::{self, Profile};
-use crate::paths;
 use crate::shell::{Run, command};
+use crate::{gst, paths};
 
 pub fn run(arguments: &[OsString]) -> Result<()> {
     match arguments {
-        [] => frame(None),
+        [] => frame(None).and_then(|()| gst::demo::chart()),
+        [folder] if Path::new(folder).is_dir() => gst::demo::mux(&path::absolute(folder)?, None),
+        [folder, sound] => gst::demo::mux(&path::absolute(folder)?, Some(&path::absolute(sound)?)),
         [file] => frame(Some(&path::absolute(file)?)),
-        _ => bail!("usage: cargo xtask demo [FILE]"),
+        _ => bail!("usage: cargo xtask demo [FILE | FOLDER [WAV]]"),
     }
 }
 

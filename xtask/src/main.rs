@@ -7,6 +7,7 @@ mod cross;
 mod debian_rust;
 mod demo;
 mod engine;
+mod gst;
 mod ofx;
 mod packages;
 mod part;
@@ -24,12 +25,13 @@ use part::{Part, Task};
 
 /// Every part, in the order in which a task visits them.
 const PARTS: &[Part] =
-    &[engine::PART, cli::PART, convert::PART, archive::PART, ofx::PART, web::PART];
+    &[engine::PART, cli::PART, convert::PART, gst::PART, archive::PART, ofx::PART, web::PART];
 
 const USAGE: &str = "\
 Usage: cargo xtask TASK
 
   demo  [FILE]     show and convert a frame, or a test chart
+  demo  FOLDER [WAV] mux a sequence and its sound to FFV1, and verify the result
   test  [PART...]  install what the tests need, then run them
   lint  [PART...]  check formatting and run the linters
   bench [PART...]  measure beside other software
