@@ -7,7 +7,7 @@ use gst::prelude::*;
 use dpxkit::Printable;
 
 /// File names and headers may hold anything, and messages end up on terminals.
-fn line(name: impl Display, cause: impl Display) -> String {
+pub fn line(name: impl Display, cause: impl Display) -> String {
     Printable(&format!("{name}: {cause}")).to_string()
 }
 

@@ -197,12 +197,14 @@ impl DpxParse {
     }
 
     fn fail(&self, cause: impl std::fmt::Display) -> gst::FlowError {
-        // `decodebin` swallows the errors of an element that it is still adding. Caps wait for it.
-        if !self.obj().src_pad().has_current_caps() {
-            self.announce(None);
-        }
-        let index = self.state.lock().unwrap().index;
-        let name = origin::describe(self.obj().sink_pad(), None, index);
-        failure::post(&*self.obj(), failure::error(gst::StreamError::Decode, name, cause))
+        let (parse, index) = (self.obj(), self.state.lock().unwrap().index);
+        let text = failure::line(origin::describe(parse.sink_pad(), None, index), cause);
+        let error = gst::message::Error::builder(gst::StreamError::Decode, &text);
+        // `decodebin` swallows the errors of an element that it is still adding, and in pull mode
+        // the first frame is read by then. It lets those of a pad through.
+        let is_early = !parse.src_pad().has_current_caps();
+        let error = if is_early { error.src(parse.sink_pad()) } else { error.src(&*parse) };
+        let _ = parse.post_message(error.build());
+        gst::FlowError::Error
     }
 }
