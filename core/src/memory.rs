@@ -6,10 +6,10 @@ use std::alloc::{Layout, alloc_zeroed};
 use crate::error::{Error, Result};
 
 /// A plain number that a frame can be made of: `u8`, `u16` or `f32`.
-pub trait Plain: bytemuck::Pod + sealed::Sealed {}
+pub trait Plain: sealed::Sealed {}
 
 mod sealed {
-    pub trait Sealed {}
+    pub trait Sealed: bytemuck::Pod {}
 }
 
 macro_rules! plain {

@@ -112,7 +112,10 @@ impl ColorSpec {
             curve,
             primaries: primaries(header, element),
             matrix: matrix(header, element),
-            siting: header.siting(element),
+            // In planar files it belongs to the elements that hold the colour differences.
+            siting: header
+                .siting(element)
+                .or_else(|| (0..field::MAX_ELEMENTS).find_map(|other| header.siting(other))),
             levels: if is_density || depth == 1 { Levels::full(depth) } else { levels },
             depth,
         }

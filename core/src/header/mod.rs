@@ -61,11 +61,9 @@ impl Header {
 
     pub(crate) fn blank(version: Version, order: ByteOrder) -> Self {
         let mut header = Self { bytes: vec![0; Self::SIZE] };
-        for field in Field::all().filter(|field| field.since() <= version) {
-            header.clear(field);
-        }
         header.put_bytes(field::MAGIC, order.magic());
         header.put_bytes(field::VERSION, version.as_str().as_bytes());
+        Field::all().filter(|&field| field != field::VERSION).for_each(|field| header.clear(field));
         header
     }
 
@@ -115,12 +113,7 @@ impl Header {
     pub fn extend(&mut self) {
         let end = self.bytes.len();
         self.bytes.resize(Self::SIZE, 0);
-        let version = self.edition();
-        for field in Field::all().filter(|field| field.range().end > end) {
-            if field.since() <= version {
-                self.clear(field);
-            }
-        }
+        Field::all().filter(|field| field.range().end > end).for_each(|field| self.clear(field));
     }
 
     /// The byte order of the header's numbers.
@@ -250,8 +243,8 @@ impl Header {
     /// Makes a field undefined. Does nothing to the magic number or a field that is absent.
     pub fn clear(&mut self, field: Field) {
         let text = matches!(field.kind(), Kind::Text | Kind::Date | Kind::Reserved);
-        if let Some(bytes) = self.bytes.get_mut(field.range()).filter(|_| field != field::MAGIC) {
-            bytes.fill(if text { 0 } else { 0xff });
+        if self.has(field) && field != field::MAGIC {
+            self.bytes[field.range()].fill(if text { 0 } else { 0xff });
         }
     }
 

@@ -33,6 +33,12 @@ pub enum Component {
 }
 
 impl Component {
+    /// Repeating bits keeps white at the top of the range. Shifting keeps video levels, and the
+    /// colour differences' neutral, exactly where they belong.
+    pub(crate) fn widens_by_repeating(self, video_levels: bool) -> bool {
+        self == Self::Alpha || !(video_levels || self.is_chroma())
+    }
+
     pub(crate) fn is_chroma(self) -> bool {
         matches!(self, Self::Cb | Self::Cr)
     }

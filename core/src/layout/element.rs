@@ -119,6 +119,13 @@ impl ElementLayout {
         (self.datums_per_line() * datum_len).saturating_mul(self.line_count.into())
     }
 
+    /// Whether its lines end inside a word of three datums, where scanners differ.
+    pub(crate) fn could_run_on(&self) -> bool {
+        matches!(self.words.slots, Slots::Thirds { .. })
+            && !self.rle
+            && !self.datums_per_line().is_multiple_of(3)
+    }
+
     pub(crate) fn stride(&self) -> u64 {
         let datums = self.datums_per_line();
         u64::from(self.line_padding)

@@ -82,6 +82,8 @@ finding_kinds! {
     LinePaddingIsAlignment "line-padding-is-alignment",
     /// The end-of-line padding that the header states is not there.
     LinePaddingAbsent "line-padding-absent",
+    /// More data follows an element than its size and components account for.
+    SurplusData "surplus-data",
     /// The file ends before its image data does.
     Truncated "truncated",
 }

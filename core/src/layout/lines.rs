@@ -3,7 +3,7 @@
 //! An exact fit to the space in the file decides; failing that the padding bytes, the size field
 //! and the picture itself. A scanner's name counts only where those do not speak against it.
 
-use super::evidence::{self, Padding};
+use super::evidence::{self, Padding, Tail};
 use super::finding::{Concern, FindingKind as Kind, Findings};
 use super::{ElementLayout, Lines};
 use crate::error::Result;
@@ -127,13 +127,6 @@ fn weigh(
     if undisputed && !room.holds(rival) {
         return Ok((false, true));
     }
-    // Zeros after shorter lines can make up the standard size by chance.
-    if undisputed
-        && room.is_filled_by(standard)
-        && !evidence::tail_is_blank(standard, rival, source)?
-    {
-        return Ok((false, true));
-    }
     if room.is_filled_by(rival) && !room.is_filled_by(standard) && !room.is_stated_for(standard) {
         // A padded file could be cut to just this length, but then its padding would show.
         let cut = !rival_stated && !named && evidence::padding(standard, source)? == Padding::Zero;
@@ -144,7 +137,7 @@ fn weigh(
         // Dark picture in the few places sampled can pass for padding, so a name or a size that
         // says otherwise still stands if the file has nothing where the last lines should be.
         let contradicted = !undisputed && !room.is_filled_by(standard) && room.holds(rival);
-        let blank = contradicted && evidence::tail_is_blank(standard, rival, source)?;
+        let blank = contradicted && evidence::tail(standard, rival, source)? == Tail::Ended;
         return Ok((blank, !blank));
     }
     if !room.holds(standard) {
@@ -155,23 +148,20 @@ fn weigh(
     if padding == Padding::Blank && room.is_filled_by(standard) {
         return Ok((false, true));
     }
-    let blank_tail = evidence::tail_is_blank(standard, rival, source)?;
-    let smoother =
-        match (evidence::roughness(standard, source)?, evidence::roughness(rival, source)?) {
-            (Some(standard), Some(rival)) if standard * 2.0 < rival => Some(false),
-            (Some(standard), Some(rival)) if rival * 2.0 < standard => Some(true),
-            _ => None,
-        };
-    let otherwise = !undisputed
-        || (padding == Padding::Used && (blank_tail || evidence::shows_padding(rival, source)?));
-    let takes_rival = smoother.unwrap_or(otherwise);
-    let sure = if takes_rival {
-        let unrivalled = blank_tail && !room.is_filled_by(standard);
-        otherwise && (unrivalled || rival_stated || smoother.is_some())
-    } else {
-        !otherwise && (padding == Padding::Blank || smoother.is_some())
-    };
-    Ok((takes_rival, sure))
+    let (tail, is_exact) = (evidence::tail(standard, rival, source)?, room.is_filled_by(standard));
+    let shear = evidence::odds_of_shear(standard, rival, source)?;
+    let (is_sheared, is_straight) = (shear >= 6.0, shear <= 1.0 / 6.0);
+    let bytes_say_rival = !undisputed
+        || (padding == Padding::Used
+            && (tail == Tail::Ended || evidence::shows_padding(rival, source)?));
+    // The picture alone does not overturn an exact fit, nor zero padding with data to the end.
+    let may_overturn = !is_exact && (padding == Padding::Used || tail != Tail::Data);
+    if (bytes_say_rival && !is_straight) || (is_sheared && may_overturn) {
+        let is_confirmed = (tail == Tail::Ended && !is_exact) || rival_stated || is_sheared;
+        return Ok((true, bytes_say_rival && is_confirmed));
+    }
+    let needs_no_proof = padding == Padding::Blank || is_exact;
+    Ok((false, !bytes_say_rival && (is_straight || (needs_no_proof && shear <= 3.0))))
 }
 
 fn report(declared: &ElementLayout, chosen: &ElementLayout, sure: bool, findings: &mut Findings) {

@@ -161,6 +161,20 @@ impl Placer<'_> {
                 true if contested || has_follower => self.scan(&element)?,
                 true => (offset, true),
             };
+            let is_explained = element.rle
+                || has_follower
+                || room.is_filled_by(&element)
+                || room.is_stated_for(&element);
+            if !is_explained
+                && findings.0.iter().all(|finding| finding.concern != Concern::Doubt)
+                && evidence::has_surplus(&element, room.limit, self.source)?
+            {
+                let message = format!(
+                    "{} more bytes follow than the header accounts for; its size, depth or descriptor may be wrong",
+                    room.limit - end
+                );
+                findings.doubt(Kind::SurplusData, field::DESCRIPTOR.of(index), &message);
+            }
             fit.fits &= fits;
             fit.fills_the_room &= fits && (has_follower || room.ends_at(end, room.limit));
             fit.matches_the_size_field |=

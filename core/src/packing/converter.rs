@@ -61,14 +61,17 @@ impl Converter {
         if taps().any(|tap| tap.datums.words.depth != from.depth) {
             return self.plan_separately(items, per_group, output);
         }
-        let in_order = |stream, words: Words| [Item::each(Tap::whole(stream, words))];
+        let in_order = |stream, words: Words| [Item::each(Tap::plain(stream, words))];
         let whole_bytes =
             |words: Words| matches!(words.depth, 8 | 16) && words.slots == Slots::Packed;
         let copies = (from.is_float() && from.depth == to.depth)
             || (whole_bytes(to) && taps().all(|tap| whole_bytes(tap.datums.words)));
         let packs = (8..=from.depth).contains(&to.depth)
             && !from.is_float()
-            && taps().all(|tap| tap.datums == Words::native_u16(from.depth).into());
+            && taps().all(|tap| {
+                tap.datums == Words::native_u16(from.depth).into()
+                    && (tap.clamps || from.depth == 16)
+            });
         let mut shuffle = |kernel, output: Datums| {
             let work = Work::Shuffle(Program::new(kernel, items, output), Tail::default());
             self.push(work, per_group, output.words)
@@ -104,7 +107,7 @@ impl Converter {
     fn plan_separately(&mut self, items: &[Item], per_group: usize, output: Datums) -> usize {
         let plain = carrier(output.words);
         let mut converted = |item: &Item| match item {
-            Item::From { .. } => Item::each(Tap::whole(
+            Item::From { .. } => Item::each(Tap::plain(
                 self.plan(std::slice::from_ref(item), 1, plain.into()),
                 plain,
             )),

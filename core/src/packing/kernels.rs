@@ -160,18 +160,21 @@ fn periods<S: Simd, const TERMS: usize, const SHARED: bool>(
         }
         Kernel::Unpack(_) if SHARED => unreachable!("unpacking never shares windows"),
         Kernel::Unpack(Lane::U16) => each!(VECTOR, |out, next| {
-            store(out, (next!().unpack(simd, from) >> (16 - to)).to_bytes());
+            store(out, (next!().unpack(simd, from, program.ceiling) >> (16 - to)).to_bytes());
         }),
         Kernel::Unpack(Lane::U8) => each!(VECTOR, |out, next| {
-            let (first, second) =
-                (next!().unpack(simd, from) >> 8, next!().unpack(simd, from) >> 8);
+            let (first, second) = (
+                next!().unpack(simd, from, program.ceiling) >> 8,
+                next!().unpack(simd, from, program.ceiling) >> 8,
+            );
             store(out, first.narrow(second));
         }),
         Kernel::Unpack(Lane::F32) => {
             // A true division, so that every code gives the nearest float and the largest gives 1.
             let largest = f32x8::splat(simd, ((1u32 << from) - 1) as f32);
             each!(2 * VECTOR, |out, next| {
-                let (low, high) = (next!().unpack(simd, from) >> (16 - from)).widen();
+                let (low, high) =
+                    (next!().unpack(simd, from, program.ceiling) >> (16 - from)).widen();
                 for (out, codes) in out.as_chunks_mut().0.iter_mut().zip([low, high]) {
                     store(
                         out,
@@ -203,8 +206,8 @@ impl Taken<'_> {
 
     /// Sixteen datums of `depth` bits, widened to 16.
     #[inline(always)]
-    fn unpack<S: Simd>(self, simd: S, depth: u32) -> u16x16<S> {
-        let lanes: u16x16<S> = self.gather::<S, false>(simd).bitcast();
+    fn unpack<S: Simd>(self, simd: S, depth: u32, ceiling: u16) -> u16x16<S> {
+        let lanes = self.gather::<S, false>(simd).bitcast::<u16x16<S>>().min(ceiling);
         let top = (lanes * u16x16::simd_from(simd, self.step.scale))
             & u16x16::splat(simd, !0 << (16 - depth));
         let top = top ^ u8x32::simd_from(simd, self.step.flip).bitcast::<u16x16<S>>();
@@ -218,7 +221,7 @@ impl Taken<'_> {
         let mut bytes = u8x32::simd_from(simd, self.step.flip);
         for (term, &start) in self.terms.iter().zip(self.starts) {
             let samples: u16x16<S> = load::<S, SHARED>(simd, start, term).bitcast();
-            let placed = (((samples >> (from - to)) & largest)
+            let placed = ((samples >> (from - to)).min(largest)
                 * u16x16::simd_from(simd, term.scale))
             .to_bytes();
             for &indices in &term.shuffles[..if SHARED { 1 } else { 2 }] {

@@ -52,12 +52,26 @@ pub(crate) struct Tap {
     /// Widen by repeating bits, so that white stays white. Otherwise by shifting, so that video
     /// levels stay where they are.
     pub replicate: bool,
+    /// The bits above a datum in its `u16` mean that it is too large, and are not padding.
+    pub clamps: bool,
 }
 
 impl Tap {
     /// Every datum of a line, in order.
     pub fn whole(stream: usize, datums: impl Into<Datums>) -> Self {
-        Self { stream, datums: datums.into(), group: 1, positions: vec![0], replicate: true }
+        Self {
+            stream,
+            datums: datums.into(),
+            group: 1,
+            positions: vec![0],
+            replicate: true,
+            clamps: false,
+        }
+    }
+
+    /// Every value of a plain array, in order.
+    pub fn plain(stream: usize, words: Words) -> Self {
+        Self { clamps: true, ..Self::whole(stream, words) }
     }
 
     pub fn datum_of(&self, sample: usize) -> usize {

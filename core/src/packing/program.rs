@@ -7,7 +7,7 @@
 
 use super::windows::{Move, Windows};
 use super::{Datums, Item, MAX_STREAMS, Tap};
-use crate::layout::Words;
+use crate::layout::{Slots, Words};
 
 pub(super) const VECTOR: usize = 32;
 pub(super) const WINDOW: usize = 16;
@@ -45,6 +45,8 @@ pub(super) struct Step {
 pub(super) struct Program {
     pub kernel: Kernel,
     pub input_depth: u8,
+    /// Unpacking only: the most that a lane may hold before it is masked.
+    pub ceiling: u16,
     pub output: Words,
     /// The stream behind each of the terms' inputs, and its bytes in a period.
     pub inputs: Vec<(usize, usize)>,
@@ -83,8 +85,14 @@ impl Program {
                     let input =
                         inputs.iter().position(|&other| other == entry).unwrap_or(inputs.len());
                     inputs.extend((input == inputs.len()).then_some(entry));
-                    let from =
-                        tap.datums.words.place(tap.datum_of(index / items.len() * step + first));
+                    // Clamping needs the bits above the datum too.
+                    let is_wider =
+                        tap.clamps && matches!(tap.datums.words.slots, Slots::Halves { .. });
+                    let words = Words {
+                        depth: if is_wider { 16 } else { tap.datums.words.depth },
+                        ..tap.datums.words
+                    };
+                    let from = words.place(tap.datum_of(index / items.len() * step + first));
                     let to = lanes.place(index);
                     let mut add = |from, to, scale| moves.push(Move { input, from, to, scale });
                     let (depth, sign) = (tap.datums.words.depth, u64::from(tap.datums.signed));
@@ -125,9 +133,16 @@ impl Program {
         }
         steps.iter_mut().zip(flip.as_chunks().0).for_each(|(step, flip)| step.flip = *flip);
         assert!(inputs.len() <= MAX_STREAMS);
+        let taps = || items.iter().filter_map(Item::tap);
+        let input_depth = taps().next().map_or(16, |tap| tap.datums.words.depth);
         Self {
             kernel,
-            input_depth: items.iter().find_map(Item::tap).map_or(16, |tap| tap.datums.words.depth),
+            input_depth,
+            ceiling: if taps().all(|tap| tap.clamps) {
+                !0 >> 16u8.saturating_sub(input_depth)
+            } else {
+                !0
+            },
             output: output.words,
             is_identity: kernel == Kernel::Copy
                 && matches!(inputs[..], [(_, len)] if len == lanes_len)

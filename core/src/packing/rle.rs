@@ -76,7 +76,7 @@ pub(crate) struct Compressor {
 
 impl Compressor {
     pub fn new(words: Words, group: usize) -> Self {
-        let packer = Converter::new(&[Item::each(Tap::whole(0, plain(words)))], words);
+        let packer = Converter::new(&[Item::each(Tap::plain(0, plain(words)))], words);
         Self { words, group, packer, runs: Vec::new() }
     }
 

@@ -71,9 +71,17 @@ impl Form {
         }
     }
 
-    /// A line of noise with every padding bit set, which must not show.
+    /// A line of noise with every padding bit set, which must not show, or with some samples too large.
     fn dirty_line(self, count: usize, rng: &mut Rng) -> (Vec<u64>, Vec<u8>) {
         let datums: Vec<u64> = (0..count).map(|_| datum_from(rng.u64(..), self.depth())).collect();
+        if let Self::Low(depth @ ..16) = self {
+            let too_large: Vec<u64> =
+                datums.iter().map(|&datum| datum + (u64::from(datum % 7 == 0) << depth)).collect();
+            return (
+                too_large.iter().map(|&datum| datum.min((1 << depth) - 1)).collect(),
+                self.pack(&too_large),
+            );
+        }
         let used = self.pack(&vec![u64::MAX >> (64 - self.depth()); count]);
         let line = self.pack(&datums).iter().zip(used).map(|(byte, used)| byte | !used).collect();
         (datums, line)
@@ -118,7 +126,10 @@ fn every_layout_unpacks_and_packs_at_every_width_and_alignment() {
         for (from, to) in
             [(stored, plain), (plain, stored)].into_iter().filter(|(from, _)| from.depth() > 1)
         {
-            let items = [Item::each(Tap::whole(0, from.words()))];
+            let items = [Item::each(Tap {
+                clamps: matches!(from, Form::Low(_)),
+                ..Tap::whole(0, from.words())
+            })];
             let mut converters: Vec<_> = levels()
                 .into_iter()
                 .map(|level| Converter::with_level(&items, to.words().into(), level))
@@ -174,6 +185,10 @@ fn cases() -> impl Strategy<Value = Case> {
                 let first = inputs[0];
                 for (form, signed, components) in &mut inputs {
                     (*form, *signed) = if alike { (first.0, first.1) } else { (*form, *signed) };
+                    // Lines from files and from memory never meet in one converter.
+                    if matches!(form, Form::Low(_)) != matches!(first.0, Form::Low(_)) {
+                        *form = first.0;
+                    }
                     (*signed, *components) =
                         (*signed && form.depth() <= 16, if planar { 1 } else { *components });
                 }
@@ -201,7 +216,7 @@ proptest! {
                 let stream = input % inputs.len();
                 let (form, signed, group) = inputs[stream];
                 let datums = Datums { words: form.words(), signed };
-                Item::each(Tap { stream, datums, group, positions: vec![component % group], replicate })
+                Item::each(Tap { stream, datums, group, positions: vec![component % group], replicate, clamps: matches!(form, Form::Low(_)) })
             }
         }).collect();
         let sign_bit = |signed: bool, depth: u8| u64::from(signed) << (depth - 1);

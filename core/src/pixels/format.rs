@@ -9,7 +9,8 @@ use crate::packing::MAX_STREAMS;
 /// The type of one value in a buffer.
 ///
 /// Widening repeats a datum's bits, so white stays white and narrowing, which drops bits, gives
-/// the original back. Narrow-range YCbCr is shifted instead, which keeps its levels exact.
+/// the original back. Cb, Cr and narrow-range luma beside them are shifted instead, which keeps
+/// their levels exact.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Sample {
@@ -17,7 +18,7 @@ pub enum Sample {
     U8,
     /// 0 to 65535.
     U16,
-    /// This many bits, 8 to 16, at the low end of a `u16`.
+    /// This many bits, 8 to 16, at the low end of a `u16`. A larger value is written as the largest.
     Bits(u8),
     /// The largest integer code is 1.0; float datums stay as they are.
     F32,

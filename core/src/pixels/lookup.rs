@@ -55,7 +55,7 @@ impl<'a> LookupRows<'a> {
             let is_alpha = channel.role == Component::Alpha;
             let words = if is_alpha { output } else { Words::native_u16(depth) };
             let builder = LineBuilder::new(inner.as_ref(), &[channel.role], width, words)?;
-            channels.push(Channel { tap: Tap::whole(streams.len(), output), ..*channel });
+            channels.push(Channel { tap: Tap::plain(streams.len(), output), ..*channel });
             streams.push(Stream {
                 builder,
                 is_alpha,

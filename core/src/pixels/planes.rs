@@ -2,7 +2,7 @@
 
 use super::{Channel, PixelFormat, Rows, Shape, taps_of};
 use crate::error::{Error, Result};
-use crate::layout::Component;
+
 use crate::memory::Plain;
 
 /// One plane of a buffer to decode into. Its bytes need no alignment.
@@ -96,14 +96,15 @@ pub(crate) struct MemoryRows<'a> {
 }
 
 impl<'a> MemoryRows<'a> {
-    /// With `video_levels`, all but alpha widen by shifting.
+    /// `video_levels` says that luma is narrow-range video.
     pub fn new(frame: &'a Frame<'a>, video_levels: bool) -> Self {
         let groups = frame.format.planes().iter().enumerate();
         let mut channels: Vec<Channel> = groups
             .flat_map(|(plane, group)| taps_of(group, plane, frame.format.words().into()))
             .collect();
         for channel in &mut channels {
-            channel.tap.replicate = !video_levels || channel.role == Component::Alpha;
+            channel.tap.replicate = channel.role.widens_by_repeating(video_levels);
+            channel.tap.clamps = true;
         }
         Self { frame, channels, lines: vec![&[]; frame.planes.len()] }
     }

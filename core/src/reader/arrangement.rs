@@ -41,12 +41,14 @@ fn supplies(element: &ElementLayout) -> Vec<Component> {
     element.descriptor.components().iter().copied().chain(second_chroma).collect()
 }
 
-/// The first element that is not alpha, with the earliest others that complete its colour model,
+/// The first element that is not alpha or depth, with the earliest others that complete its colour model,
 /// and the first alpha.
 fn merged_elements(layout: &Layout) -> Vec<&ElementLayout> {
     let elements = layout.elements();
     let is_alpha = |element: &&ElementLayout| supplies(element) == [Alpha];
-    let main = elements.iter().find(|element| !is_alpha(element)).unwrap_or(&elements[0]);
+    let rank =
+        |element: &&ElementLayout| (is_alpha(element), supplies(element) == [Component::Depth]);
+    let main = elements.iter().min_by_key(rank).unwrap_or(&elements[0]);
     let complete = |model: ColorModel| {
         let (mut chosen, mut have) = (vec![main], supplies(main));
         have.iter().find(|component| model.components().contains(component))?;
@@ -124,10 +126,11 @@ impl Arrangement {
         arrangement
     }
 
-    /// Makes all but alpha widen by shifting, or not.
+    /// Says whether luma has video levels, which widen by shifting.
     pub fn widen_as_video(&mut self, video_levels: bool) {
         for channel in &mut self.channels {
-            channel.tap.replicate = !video_levels || channel.stored == Alpha;
+            let is_bit = self.streams[channel.tap.stream].element.depth() == 1;
+            channel.tap.replicate = is_bit || channel.stored.widens_by_repeating(video_levels);
         }
     }
 
@@ -137,7 +140,7 @@ impl Arrangement {
     }
 
     pub fn widens_as_video(&self) -> bool {
-        self.channels.iter().any(|channel| !channel.tap.replicate)
+        self.channels.iter().any(|channel| !channel.tap.replicate && !channel.stored.is_chroma())
     }
 
     pub fn elements(&self) -> impl Iterator<Item = &ElementLayout> {

@@ -14,8 +14,8 @@ pub struct Limits {
     pub max_height: u32,
     /// Bytes of datums in a frame, counting two for each integer. 4 GiB by default.
     pub max_frame_bytes: u64,
-    /// The same for run-length encoded elements, whose size the file's own does not bound. It
-    /// applies where they expand more than 64 times. 768 MiB by default.
+    /// The same where the file's own size is no bound: run-length encoded elements, and cut ones
+    /// being recovered. It applies where they grow more than 64 times. 768 MiB by default.
     pub max_expanded_bytes: u64,
     /// Bytes of user data, and of standards-based metadata. 64 MiB by default.
     pub max_metadata_bytes: u64,
@@ -56,7 +56,7 @@ impl Limits {
                     .in_field(field, found));
             }
         }
-        let total = |counts: fn(&&ElementLayout) -> bool| {
+        let total = |counts: &dyn Fn(&&ElementLayout) -> bool| {
             layout
                 .elements()
                 .iter()
@@ -64,8 +64,9 @@ impl Limits {
                 .map(ElementLayout::dump_len)
                 .fold(0, u64::saturating_add)
         };
-        let (frame, expanded) = (total(|_| true), total(|element| element.is_rle()));
-        let limit = self.max_frame_bytes.min(isize::MAX as u64 / 4);
+        let (frame, expanded) =
+            (total(&|_| true), total(&|element| element.rle || element.needed_end() > file_size));
+        let limit = self.max_frame_bytes.min(isize::MAX as u64);
         if frame > limit {
             return Err(Error::limit(format!(
                 "over the limit of {limit} bytes in a frame: it has {frame}"
@@ -74,7 +75,7 @@ impl Limits {
         let limit = self.max_expanded_bytes;
         if expanded > limit && expanded / 64 > file_size {
             let why = format!(
-                "over the limit of {limit} bytes of expanded runs: {file_size} bytes would become {expanded}"
+                "over the limit of {limit} bytes of expanded runs or missing lines: {file_size} bytes would become {expanded}"
             );
             return Err(Error::limit(why));
         }

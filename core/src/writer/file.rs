@@ -150,7 +150,7 @@ impl Plan<'_> {
         }
         sink.next((size - at) as usize)?.fill(0);
         sink.finish()?;
-        Ok(Written { header, size, losses: self.losses.clone() })
+        Ok(Written { header, size, losses: self.losses.0.clone() })
     }
 
     /// Gives each section its place, and the header the offsets and sizes.

@@ -3,7 +3,9 @@
 mod elements;
 mod file;
 mod inherit;
+mod levels;
 mod like;
+mod losses;
 mod origin;
 mod plan;
 
@@ -19,6 +21,7 @@ use crate::pixels::{Frame, MemoryRows, Rows};
 use crate::reader::{Arrangement, FileRows, Picture, Reader};
 use crate::source::Source;
 use file::{Sink, Streamed};
+use losses::Losses;
 use origin::Origin;
 use plan::Plan;
 
@@ -92,7 +95,8 @@ pub struct Written {
     pub header: Header,
     /// The new file's size in bytes.
     pub size: u64,
-    /// What the new file does not keep of its source, a sentence for each.
+    /// What the new file does not keep of its source, or other readers will get wrong: sentences for
+    /// people, whose wording may change.
     pub losses: Vec<String>,
 }
 
@@ -121,7 +125,7 @@ impl Encoder {
     fn encode_to(&self, frame: &Frame<'_>, sink: &mut dyn Sink) -> Result<Written> {
         let origin = Origin::of_frame(frame, self);
         let video_levels = origin.video_levels;
-        let plan = Plan::of_picture(self, origin, Vec::new())?;
+        let plan = Plan::of_picture(self, origin, Losses::default())?;
         plan.write(&|_| Box::new(MemoryRows::new(frame, video_levels)), sink)
     }
 
@@ -149,7 +153,7 @@ impl Encoder {
             arrangements.push(alone);
         }
         let size = (picture.layout.width(), picture.layout.height());
-        let losses = lost_elements(picture.layout.left_out().iter().copied());
+        let losses = Losses::of_file(reader, |_| true)?;
         let plan = Plan::of_elements(&encoder, size, origins, losses)
             .map_err(|error| reader.named(error))?;
         let open = |index: usize| -> Box<dyn Rows> {
@@ -169,16 +173,10 @@ impl Encoder {
         picture: &Picture<'_, S>,
         mut output: impl Write,
     ) -> Result<Written> {
-        let (reader, layout) = (picture.reader, picture.layout);
+        let reader = picture.reader;
         let encoder = self.inheriting(reader)?;
-        let others = layout
-            .elements()
-            .iter()
-            .map(|element| element.index)
-            .chain(layout.left_out().iter().copied());
-        let losses = lost_elements(
-            others.filter(|&index| picture.elements().all(|part| part.index != index)),
-        );
+        let losses =
+            Losses::of_file(reader, |index| picture.elements().any(|part| part.index == index))?;
         let origin = Origin::of_arrangement(&picture.arrangement);
         let plan =
             Plan::of_picture(&encoder, origin, losses).map_err(|error| reader.named(error))?;
@@ -206,8 +204,4 @@ impl Encoder {
         }
         Ok(encoder)
     }
-}
-
-fn lost_elements(indices: impl Iterator<Item = usize>) -> Vec<String> {
-    indices.map(|index| format!("element {} is left out", index + 1)).collect()
 }

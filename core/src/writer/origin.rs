@@ -1,7 +1,7 @@
 //! What the picture to be written is, and the descriptors that suit it.
 
 use super::Encoder;
-use crate::color::{ColorModel, ColorSpec, Levels, SignalRange};
+use crate::color::{ColorModel, ColorSpec, Curve, Levels, SignalRange};
 use crate::header::{Descriptor, Header, field};
 use crate::layout::{Component, Subsampling};
 use crate::pixels::{Frame, Shape};
@@ -17,6 +17,8 @@ pub(super) struct Origin {
     pub signed: bool,
     /// Whether it widens by shifting.
     pub video_levels: bool,
+    /// For ADX, the depth whose scale its densities are on, if that is known.
+    pub adx_depth: Option<u8>,
     /// The element of the encoder's header that describes it.
     pub element: usize,
     /// The descriptors that hold it with nothing lost.
@@ -70,6 +72,9 @@ impl Origin {
             color,
             depth,
             signed: false,
+            adx_depth: described_depth
+                .map(|depth| depth as u8)
+                .filter(|_| color.curve == Some(Curve::Adx)),
             video_levels: shape.model == ColorModel::YCbCr && color.range() == SignalRange::Narrow,
             element,
         }
@@ -83,6 +88,8 @@ impl Origin {
             depth: arrangement.elements().map(|element| element.depth()).max().unwrap_or_default(),
             signed: arrangement.elements().any(|element| element.signed),
             video_levels: arrangement.widens_as_video(),
+            adx_depth: (arrangement.color.curve == Some(Curve::Adx))
+                .then_some(arrangement.color.depth),
             element: arrangement.main,
             descriptors: arrangement.elements().map(|element| element.descriptor).collect(),
         }

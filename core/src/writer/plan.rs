@@ -1,8 +1,9 @@
 //! Settles the new file's edition and elements, before a byte is written.
 
+use super::losses::Losses;
 use super::origin::{Origin, components_of};
 use super::{Encoder, inherit};
-use crate::color::{ColorModel, ColorSpec, Levels, Rendering, SignalRange};
+use crate::color::{ColorModel, ColorSpec, Curve, Look, Rendering};
 use crate::error::{Error, Result};
 use crate::header::{Descriptor, Header, Packing, Version, field};
 use crate::layout::{Component, ElementLayout, Lines, Subsampling, Words};
@@ -25,15 +26,22 @@ impl Element {
         }
     }
 
-    /// The levels that a conversion gives it.
-    pub fn converted_levels(&self, range: Option<SignalRange>) -> Levels {
-        let kept =
-            (self.origin.shape.model == ColorModel::YCbCr).then(|| self.origin.color.range());
-        match (self.shape.model, range.or(kept)) {
-            (ColorModel::YCbCr, None | Some(SignalRange::Narrow | SignalRange::Other)) => {
-                Levels::narrow(self.layout.depth())
-            }
-            _ => Levels::full(self.layout.depth()),
+    pub fn is_separate_alpha(&self) -> bool {
+        self.layout.descriptor == Descriptor::ALPHA && self.origin.components.len() > 1
+    }
+
+    /// What keeps ADX densities the same where they move to or from 16 bits, whose scale is
+    /// another: a 16-bit code is 16 times the 10-bit one.
+    pub fn density_gain(&self) -> Option<f32> {
+        const SCALE: f32 = 16.0 * 1023.0 / 65535.0;
+        let from = self
+            .origin
+            .adx_depth
+            .filter(|_| !self.is_converted() && self.layout.descriptor != Descriptor::ALPHA)?;
+        match (from, self.layout.depth()) {
+            (16, 16) => None,
+            (16, _) => Some(SCALE.recip()),
+            (_, to) => (to == 16).then_some(SCALE),
         }
     }
 }
@@ -43,28 +51,23 @@ pub(super) struct Plan<'a> {
     /// Complete but for the offsets and sizes.
     pub header: Header,
     pub elements: Vec<Element>,
-    pub losses: Vec<String>,
+    pub losses: Losses,
 }
 
 impl<'a> Plan<'a> {
     /// One picture, as the encoder's descriptors or those that suit it.
-    pub fn of_picture(
-        encoder: &'a Encoder,
-        origin: Origin,
-        mut losses: Vec<String>,
-    ) -> Result<Self> {
+    pub fn of_picture(encoder: &'a Encoder, origin: Origin, mut losses: Losses) -> Result<Self> {
         let is_own = encoder.descriptors.is_empty();
         let descriptors =
             if is_own { origin.descriptors.clone() } else { encoder.descriptors.clone() };
         let wanted: Vec<Component> = components_of(&descriptors).collect();
         let model = ColorModel::of(wanted.iter().copied());
-        let mut subsamplings = descriptors
-            .iter()
-            .map(|code| code.subsampling())
-            .filter(|&found| found != Subsampling::None);
+        let has_chroma =
+            |code: &&Descriptor| code.components().iter().any(|component| component.is_chroma());
+        let mut subsamplings = descriptors.iter().filter(has_chroma).map(|code| code.subsampling());
         let subsampling = subsamplings.next().unwrap_or_default();
         if subsamplings.any(|other| other != subsampling) {
-            return Err(Error::usage("the descriptors mix 4:2:2 and 4:2:0"));
+            return Err(Error::usage("the descriptors differ in their subsampling"));
         }
         let is_stored =
             |wanted: &Component| origin.components.iter().any(|(_, stored)| stored == wanted);
@@ -93,19 +96,19 @@ impl<'a> Plan<'a> {
                 || alternates
                 || takes_user(index))
             {
-                losses.push(format!("component {stored} is left out"));
+                losses.add(format!("component {stored} is left out"));
             }
         }
         match (origin.shape.model, shape.model) {
             (ColorModel::Rgb | ColorModel::YCbCr, ColorModel::Gray) => {
-                losses.push("colour is reduced to grey".into())
+                losses.add("colour is reduced to grey")
             }
             (ColorModel::Gray, ColorModel::Rgb) => {}
             (from, to) if from != to => {
-                losses.push("converting between RGB and YCbCr rounds the values".into())
+                losses.add("converting between RGB and YCbCr rounds the values")
             }
             _ if shape.subsampling != origin.shape.subsampling => {
-                losses.push("the colour differences are resampled".into())
+                losses.add("the colour differences are resampled")
             }
             _ => {}
         }
@@ -119,7 +122,7 @@ impl<'a> Plan<'a> {
         encoder: &'a Encoder,
         size: (u32, u32),
         origins: Vec<Origin>,
-        losses: Vec<String>,
+        losses: Losses,
     ) -> Result<Self> {
         let parts = origins
             .into_iter()
@@ -132,7 +135,7 @@ impl<'a> Plan<'a> {
         encoder: &'a Encoder,
         size: (u32, u32),
         parts: Vec<(Descriptor, Origin, Shape)>,
-        mut losses: Vec<String>,
+        mut losses: Losses,
     ) -> Result<Self> {
         let version = encoder.version.unwrap_or_else(|| default_version(encoder, &parts));
         check_options(encoder, version, parts.len())?;
@@ -172,8 +175,8 @@ impl<'a> Plan<'a> {
                 line_padding: encoder.line_padding,
             };
             let narrowed = format!("{}-bit values are narrowed to {depth} bits", origin.depth);
-            if depth < origin.depth && !losses.contains(&narrowed) {
-                losses.push(narrowed);
+            if depth < origin.depth {
+                losses.add(narrowed);
             }
             elements.push(Element { layout, origin, shape });
         }
@@ -181,7 +184,7 @@ impl<'a> Plan<'a> {
             return Err(Error::usage("1-bit datums cannot be run-length encoded"));
         }
         if encoder.metadata.is_some() && version < Version::V2Hdr {
-            losses.push(format!("{version} has no place for the standards-based metadata"));
+            losses.add(format!("{version} has no place for the standards-based metadata"));
         }
         let header = inherit::header(encoder, version, size, &elements, &mut losses);
         Ok(Self { encoder, header, elements, losses })
@@ -191,12 +194,16 @@ impl<'a> Plan<'a> {
     pub fn target(&self, element: &Element) -> Target {
         let (layout, shape) = (&element.layout, element.shape);
         let color = ColorSpec::of(&self.header, layout.index, shape.model, layout.depth());
-        Target {
-            model: shape.model,
-            subsampling: shape.subsampling,
-            color,
-            rendering: Rendering::default(),
-        }
+        let rendering = match element.density_gain().filter(|_| color.curve == Some(Curve::Adx)) {
+            Some(gain) => Rendering {
+                look: Look::Linear,
+                curve: Some(Curve::Linear),
+                primaries: None,
+                exposure: gain.log2(),
+            },
+            None => Rendering::default(),
+        };
+        Target { model: shape.model, subsampling: shape.subsampling, color, rendering }
     }
 }
 

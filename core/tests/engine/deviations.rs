@@ -106,6 +106,35 @@ fn junk_in_the_padding_of_a_black_frame_changes_nothing() {
 }
 
 #[test]
+fn a_title_on_black_is_not_sheared() {
+    let title = File::new(1001, 300).with_datums(6, 16, 0, |line, at| {
+        50_000 * u64::from((100..200).contains(&line) && (600..700).contains(&at))
+    });
+    let tight = title.clone().ending(LineEnd::Tight(0));
+    reads(tight.build().followed_by(&[0; 3000]).sized(), &title, &["lines-not-padded?"]);
+    reads(title.build().followed_by(&[0; 3000]).sized(), &title, &[]);
+}
+
+#[test]
+fn run_on_lines_in_a_file_of_the_padded_size_need_no_name() {
+    let file = File::new(256, 64).with_datums(6, 10, 1, |line, at| (at * at % 900 + line) as u64);
+    let run_on = file.clone().ending(LineEnd::RunOn).build();
+    let missing = file.build().bytes.len() - run_on.bytes.len();
+    reads(run_on.clone().followed_by(&vec![0; missing]).sized(), &file, &["lines-run-on"]);
+    assert_eq!(
+        findings(&run_on.followed_by(&vec![0x55; missing]).sized().reader()),
+        ["lines-doubtful?"]
+    );
+}
+
+#[test]
+fn data_that_the_header_does_not_account_for_casts_doubt() {
+    let rgba = File::new(8, 5).with(51, 16, 0);
+    assert_eq!(findings(&rgba.build().u8(800, 50).reader()), ["surplus-data?"]);
+    assert_eq!(findings(&rgba.build().u32(776, 3).reader()), ["surplus-data?"]);
+}
+
+#[test]
 fn unpadded_planes() {
     let file = File::new(7, 9).with(1, 8, 0).with(2, 8, 0).with(3, 8, 0).ending(LineEnd::Tight(0));
     reads(file.build(), &file, &["lines-not-padded"; 3]);

@@ -59,7 +59,7 @@ fn setting_a_field_changes_its_bytes_and_no_others() {
 
 #[test]
 fn values_that_do_not_fit_are_refused_and_leave_no_trace() {
-    let mut header = header(base());
+    let mut header = header(base().u32(664, 7));
     let before = header.clone();
     assert!(header.set(field::CREATOR, "x".repeat(101)).is_err());
     assert!(header.set(field::CREATOR, "a\0b").is_err());
@@ -68,6 +68,8 @@ fn values_that_do_not_fit_are_refused_and_leave_no_trace() {
     assert!(header.set(field::GAMMA, f32::NAN).is_err());
     assert!(header.set(field::DIRECTION, 1u32).is_err());
     assert!(header.set(field::MAGIC, "XPDS").is_err());
+    header.clear(field::METADATA_OFFSET);
+    header.clear(field::MAGIC);
     assert_eq!(header, before);
     header.set(field::CREATOR, "x".repeat(100)).unwrap();
     assert_eq!(header.text(field::CREATOR).unwrap().len(), 100);

@@ -103,6 +103,11 @@ fn separate_elements_merge_in_any_order_and_depth() {
         ((3, 2), ColorModel::Gray, Subsampling::Both)
     );
 
+    let depth_first = File::new(4, 2).with(8, 16, 0).with(50, 8, 0).build();
+    assert_eq!(depth_first.reader().picture().unwrap().model(), ColorModel::Rgb);
+    let sited = file.build().u32(1356, 0xffff_f404);
+    assert_eq!(sited.reader().picture().unwrap().color().siting, Some(dpxkit::Siting::Centered));
+
     let stereo = File::new(4, 2).with(50, 8, 0).with(50, 8, 0).build();
     assert_eq!(stereo.reader().picture().unwrap().elements().count(), 1);
 }
@@ -133,7 +138,7 @@ fn narrow_range_video_widens_by_shifting_and_its_alpha_by_repeating() {
     let format = PixelFormat::interleaved(Sample::Bits(10), &[Cb, Luma, Cr, Alpha]);
     assert_eq!(decode(&built, &format, &Decode::new()), [512, 940, 64, 1023]);
     let full = built.u32(784, 0).u32(792, 255);
-    assert_eq!(decode(&full, &format, &Decode::new()), [514, 943, 64, 1023]);
+    assert_eq!(decode(&full, &format, &Decode::new()), [512, 943, 64, 1023]);
 }
 
 #[test]

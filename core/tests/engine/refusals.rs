@@ -100,7 +100,7 @@ fn limits_hold_before_anything_is_allocated() {
 
     let mut options = ReadOptions::default();
     options.recover = true;
-    let wild = scan().build().u32(772, 200_000).u32(776, 200_000);
+    let wild = scan().build().u32(772, 20_000).u32(776, 20_000);
     assert_eq!(
         Reader::with_options(wild.bytes, &options).unwrap().check().unwrap_err().kind(),
         ErrorKind::Limit

@@ -111,7 +111,7 @@ proptest! {
     fn every_layout_is_written_from_every_other(from in forms(), to in forms(), mut descriptors in descriptors(), size in sizes()) {
         descriptors.iter_mut().filter(|code| to.left_to_right.is_none() && HDR_ONLY.contains(code)).for_each(|code| *code = 50);
         let source = file_of(from, &descriptors, size);
-        // Full range, so that YCbCr widens as everything else does.
+        // Full range, so that luma widens as everything else does.
         let mut built = source.build();
         for index in 0..descriptors.len() {
             let high = match from.depth {
@@ -126,8 +126,11 @@ proptest! {
 
         let mut expected = file_of(to, &descriptors, size);
         for (new, old) in expected.elements.iter_mut().zip(&source.elements) {
-            let datums = new.lines.iter_mut().flatten().zip(old.lines.iter().flatten());
-            datums.for_each(|(new, &old)| *new = rescale(old, from.depth, to.depth, true));
+            let components = dpxkit::Descriptor(old.descriptor).components().iter().cycle();
+            for ((new, &old), component) in new.lines.iter_mut().flatten().zip(old.lines.iter().flatten()).zip(components) {
+                let is_chroma = matches!(component, dpxkit::Component::Cb | dpxkit::Component::Cr);
+                *new = rescale(old, from.depth, to.depth, !is_chroma || from.depth == 1);
+            }
         }
         let reader = Reader::from_slice(&written)?;
         prop_assert!(dump(&reader)? == expected.dump());

@@ -148,14 +148,14 @@ fn metadata_that_is_still_true_survives_and_code_values_follow_the_depth() {
 }
 
 #[test]
-fn reference_codes_of_another_depth_are_not_carried_on() {
+fn reference_codes_of_another_depth_are_not_moved() {
     let source = File::new(2, 2).with(50, 16, 0).build().u32(784, 0).u32(792, 1023);
     assert_eq!(
         transcode(&source, |encoder| encoder.depth = Some(12)).0.header().integer(field::HIGH_CODE),
         Some(4095)
     );
     let source = File::new(2, 2).with(50, 12, 1).build().u32(784, 0).u32(792, 1023);
-    assert_eq!(transcode(&source, |_| ()).0.header().integer(field::HIGH_CODE), Some(4095));
+    assert_eq!(transcode(&source, |_| ()).0.header().integer(field::HIGH_CODE), Some(1023));
     let (float, _) = transcode(&source, |encoder| {
         (encoder.depth, encoder.version) = (Some(32), Some(Version::V2Hdr))
     });
@@ -240,7 +240,8 @@ fn unpadded_lines_end_with_their_last_datum() {
 
 #[test]
 fn what_cannot_be_written_is_refused_before_the_first_byte() {
-    let settings: [fn(&mut Encoder); 8] = [
+    let settings: [fn(&mut Encoder); 9] = [
+        |encoder| encoder.descriptors = vec![Descriptor::YCBCR_444, Descriptor::CBCR_422],
         |encoder| encoder.depth = Some(11),
         |encoder| encoder.descriptors = vec![Descriptor(77)],
         |encoder| encoder.descriptors = vec![Descriptor::YCBCR_422],
@@ -273,5 +274,116 @@ fn a_copy_is_byte_for_byte_and_only_of_a_whole_file() {
     assert_eq!(
         source.cut(8).reader().copy_to(Vec::new()).unwrap_err().kind(),
         ErrorKind::Truncated
+    );
+}
+
+fn light(reader: &Reader<impl dpxkit::Source>) -> Vec<f32> {
+    let linear = dpxkit::Decode::new().look(dpxkit::Look::Linear);
+    reader.picture().unwrap().to_vec(&PixelFormat::rgb(Sample::F32), &linear).unwrap()
+}
+
+#[test]
+fn a_change_of_depth_keeps_the_light_that_the_codes_stand_for() {
+    let ramp = || File::new(4, 1).with_datums(50, 10, 1, |_, at| 95 + 70 * at as u64).build();
+    let sources = [
+        ramp().u8(801, 13),
+        ramp().u8(801, 6).u32(784, 64).u32(792, 940),
+        ramp().u8(801, 1).f32(1952, 64.0).f32(1964, 800.0),
+        ramp().f32(1948, 2.6),
+    ];
+    for (case, source) in sources.iter().enumerate() {
+        for depth in [10, 12, 16, 32] {
+            let (reader, _) = transcode(source, |encoder| encoder.depth = Some(depth));
+            for (new, old) in light(&reader).iter().zip(light(&source.reader())) {
+                assert!(
+                    (new - old).abs() < 0.003 * old.max(1.0),
+                    "case {case} at {depth} bits: {new} for {old}"
+                );
+            }
+        }
+    }
+    let (adx16, _) = transcode(&sources[0], |encoder| encoder.depth = Some(16));
+    assert_eq!(datums(&adx16)[..2], [1520, 165 * 16]);
+    let (mut encoder, mut adx10) = (Encoder::new(), Vec::new());
+    encoder.depth = Some(10);
+    encoder.transcode(&adx16, &mut adx10).unwrap();
+    assert_eq!(adx10[8192..], sources[0].bytes[2048..]);
+    let (video, _) =
+        transcode(&sources[3], |encoder| encoder.descriptors = vec![Descriptor::YCBCR_444]);
+    assert_eq!(video.picture().unwrap().color().curve, Some(dpxkit::Curve::Gamma(2.6)));
+}
+
+#[test]
+fn reference_white_is_where_widening_puts_it() {
+    let reader = encode(&PixelFormat::rgb(Sample::Bits(8)), &[235; 12], |encoder| {
+        (encoder.depth, encoder.range) = (Some(10), Some(dpxkit::SignalRange::Narrow));
+    });
+    assert_eq!((datums(&reader)[0], reader.header().integer(field::HIGH_CODE)), (943, Some(943)));
+}
+
+#[test]
+fn samples_beyond_their_bits_are_clamped() {
+    for (depth, largest) in [(8, 255), (10, 1023), (16, 65535)] {
+        let reader = encode(
+            &PixelFormat::rgb(Sample::Bits(10)),
+            &[1024, 1030, 65535].repeat(4),
+            |encoder| encoder.depth = Some(depth),
+        );
+        assert_eq!(datums(&reader), [largest; 12]);
+    }
+}
+
+#[test]
+fn private_bytes_are_kept_or_their_loss_is_named() {
+    let source = scan().order(false).build().text(664, "vendor block").text(1972, "more");
+    let (reader, written) = transcode(&source, |_| ());
+    assert_eq!(
+        (&reader.source()[664..677], &reader.source()[1972..1977]),
+        (&b"vendor block\0"[..], &b"more\0"[..])
+    );
+    assert!(written.losses.is_empty());
+
+    let losses = |source: Bytes, set: fn(&mut Encoder)| transcode(&source, set).1.losses.join("; ");
+    assert!(
+        losses(source, |encoder| encoder.version = Some(Version::V2Hdr))
+            .contains("private data at byte 664")
+    );
+    assert!(
+        losses(scan().build().followed_by(b"trailer").sized(), |_| ())
+            .contains("outside every section")
+    );
+    assert!(
+        losses(scan().build().f32(1636, 24.9), |encoder| encoder.version = Some(Version::V1))
+            .contains("scanned size")
+    );
+    let run_on =
+        File::new(7, 9).with(6, 10, 1).ending(LineEnd::RunOn).build().text(1556, "Scanity");
+    assert!(losses(run_on, |_| ()).contains("FFmpeg will misread"));
+
+    let mut options = dpxkit::ReadOptions::default();
+    options.recover = true;
+    let cut = Reader::with_options(scan().build().cut(30).bytes, &options).unwrap();
+    assert_eq!(
+        Encoder::new().transcode(&cut, Vec::new()).unwrap().losses,
+        ["2 lines that the cut file lacks are written as zeros"]
+    );
+}
+
+#[test]
+fn planes_keep_their_own_descriptions() {
+    let source = File::new(2, 2)
+        .with(1, 8, 0)
+        .with(2, 8, 0)
+        .with(3, 8, 0)
+        .build()
+        .text(820, "red")
+        .text(964, "blue");
+    let header = Encoder::new()
+        .transcode_picture(&source.reader().picture().unwrap(), Vec::new())
+        .unwrap()
+        .header;
+    assert_eq!(
+        [0, 1, 2].map(|index| header.text(field::DESCRIPTION.of(index))),
+        [Some("red".into()), None, Some("blue".into())]
     );
 }
