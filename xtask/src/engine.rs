@@ -9,14 +9,16 @@ use crate::{cli, python};
 pub const PART: Part = Part {
     name: "engine",
     about: "the core library",
-    crates: &["dpxkit", "dpxkit-bench"],
+    crates: &["dpxkit", "dpxkit-bench", "dpxkit-fuzz"],
     test: Some(test),
     bench: Some(bench),
     ..Part::EMPTY
 };
 
 fn test() -> Result<()> {
-    cargo(["test", "--no-fail-fast", "--package", "dpxkit", "--all-features"]).run()?;
+    cargo(["test", "--no-fail-fast", "--package", "dpxkit", "--all-features"])
+        .args(["--package", "dpxkit-fuzz"])
+        .run()?;
     cli::workspace_tests("engine")?.run()
 }
 

@@ -7,6 +7,7 @@ mod cross;
 mod debian_rust;
 mod demo;
 mod engine;
+mod fuzz;
 mod gst;
 mod ofx;
 mod packages;
@@ -37,6 +38,8 @@ Usage: cargo xtask TASK
   bench [PART...]  measure beside other software
   dist  [PART...]  build everything that ships into target/dist
   cross            run the core's tests for aarch64 and big-endian PowerPC under qemu
+  fuzz  [SECONDS [TARGET...]]
+                   fuzz each target, for 300 seconds by default
   formats          measure the tables of docs/formats.md
   install-ofx      put the OpenFX reader where hosts look, or in a folder given";
 
@@ -49,6 +52,7 @@ fn main() -> ExitCode {
     let result = match task.to_str() {
         Some("demo") => demo::run(rest),
         Some("cross") => cross::run(),
+        Some("fuzz") => fuzz::run(rest),
         Some("formats") => cli::formats(),
         Some("test") => run(Task::Test, rest),
         Some("lint") => run(Task::Lint, rest),

@@ -28,7 +28,7 @@ struct Stage {
 }
 
 enum Work {
-    Shuffle(Program, Tail),
+    Shuffle(Box<Program>, Tail),
     Cast(Cast, usize),
 }
 
@@ -73,7 +73,8 @@ impl Converter {
                     && (tap.clamps || from.depth == 16)
             });
         let mut shuffle = |kernel, output: Datums| {
-            let work = Work::Shuffle(Program::new(kernel, items, output), Tail::default());
+            let work =
+                Work::Shuffle(Box::new(Program::new(kernel, items, output)), Tail::default());
             self.push(work, per_group, output.words)
         };
         let (mut stream, mut made) = match carrier(to) {

@@ -1,0 +1,27 @@
+//! What must hold for any input at all. The fuzzer and the seeded mutation test both run these.
+
+mod files;
+mod seeds;
+mod texts;
+
+/// One thing that is parsed.
+pub struct Target {
+    /// Its name for `cargo xtask fuzz`.
+    pub name: &'static str,
+    /// Panics if the input shows a fault.
+    pub run: fn(&[u8]),
+    /// Sound inputs to start from.
+    pub seeds: fn() -> Vec<Vec<u8>>,
+}
+
+/// Every target.
+pub const TARGETS: &[Target] = &[
+    Target { name: "header", run: files::header, seeds: seeds::files },
+    Target { name: "decode", run: files::decode, seeds: seeds::files },
+    Target { name: "rle", run: files::rle, seeds: seeds::runs },
+    Target { name: "stream", run: files::stream, seeds: seeds::streams },
+    Target { name: "edit", run: files::edit, seeds: seeds::files },
+    Target { name: "history", run: texts::history, seeds: seeds::texts },
+    Target { name: "sequence", run: texts::sequence, seeds: seeds::names },
+    Target { name: "import", run: texts::import, seeds: seeds::texts },
+];
