@@ -102,7 +102,8 @@ fn paint(pixels: &mut [[u16; 3]], width: usize, frame: u32) {
 
 fn mix(from: Codes, to: Codes, part: f32) -> Codes {
     let part = part.clamp(0.0, 1.0);
-    [0, 1, 2].map(|at| from[at] + (to[at] - from[at]) * part)
+    let mixed = |at: usize| from[at] + (to[at] - from[at]) * part;
+    [mixed(0), mixed(1), mixed(2)]
 }
 
 fn grainy(codes: Codes, noise: &mut u32) -> Codes {

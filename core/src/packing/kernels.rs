@@ -30,6 +30,9 @@ pub(super) fn run(
     if program.is_identity && !traffic.bypass_cache {
         return output.copy_from_slice(&inputs[0][..output.len()]);
     }
+    if cfg!(target_arch = "wasm32") && super::stepwise::try_run(level, program, inputs, output) {
+        return;
+    }
     let bypass = traffic.bypass_cache && cache::can_bypass(output);
     let ahead =
         Ahead::new(traffic, inputs.first().copied().unwrap_or_default(), output.len() / VECTOR);

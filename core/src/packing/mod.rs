@@ -10,6 +10,7 @@ mod kernels;
 mod numeric;
 mod program;
 pub(crate) mod rle;
+mod stepwise;
 mod windows;
 
 #[cfg(test)]
