@@ -16,8 +16,9 @@ pub fn probe(source: JsValue, options: JsValue) -> Result<JsValue> {
     let size = picture.output_size(&decode);
     let (x, y) = (options.required("x", 0..=size.0 - 1)?, options.required("y", 0..=size.1 - 1)?);
     let stored = picture.orientation().to_stored((x, y), size);
-    let mut datums = picture.probe(stored)?;
-    datums.sort_by_key(|datum| reading::rank(datum.component));
+    let found = picture.probe(stored)?;
+    let datum_of = |component| found.iter().find(|datum| datum.component == component);
+    let datums = reading::components(&picture).into_iter().filter_map(datum_of);
 
     let model =
         if picture.model() == ColorModel::Gray { ColorModel::Gray } else { ColorModel::Rgb };
@@ -28,7 +29,7 @@ pub fn probe(source: JsValue, options: JsValue) -> Result<JsValue> {
     Ok(object(&[
         ("storedX", stored.0.into()),
         ("storedY", stored.1.into()),
-        ("datums", array(datums.iter().map(describe_datum))),
+        ("datums", array(datums.map(describe_datum))),
         ("linear", light.map(array).into()),
     ]))
 }

@@ -26,16 +26,11 @@ pub fn picture<'a>(reader: &'a Reader, options: &Options) -> Result<Picture<'a>>
     Ok(element(options)?.map_or_else(|| reader.picture(), |index| reader.element(index))?)
 }
 
-/// Sorts components as people list them, whatever their order in the file.
-pub fn rank(component: Component) -> usize {
-    let usual = [Red, Green, Blue, Luma, Cb, Cr, Alpha];
-    usual.iter().position(|&other| other == component).unwrap_or(usual.len())
-}
-
+/// The picture's components as people list them, whatever their order in the file.
 pub fn components(picture: &Picture) -> Vec<Component> {
-    let mut components = picture.components();
-    components.sort_by_key(|&component| rank(component));
-    components
+    let (usual, stored) = ([Red, Green, Blue, Luma, Cb, Cr, Alpha], picture.components());
+    let others = stored.iter().filter(|component| !usual.contains(component));
+    usual.iter().filter(|component| stored.contains(component)).chain(others).copied().collect()
 }
 
 /// Upright decoding in the view that is asked for.

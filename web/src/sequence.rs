@@ -10,8 +10,14 @@ use crate::js::{array, object};
 
 #[wasm_bindgen]
 pub fn sequences(names: Vec<String>) -> JsValue {
-    let places: BTreeMap<&str, u32> = names.iter().map(String::as_str).zip(0..).collect();
-    let place = |frame: Frame| Some((frame.number, *places.get(frame.path.to_str()?)?));
+    // The core sorts names with this type of map too, so the module carries its code only once.
+    let mut places: BTreeMap<Vec<u8>, u32> = BTreeMap::new();
+    for (name, place) in names.iter().zip(0..) {
+        places.entry(name.clone().into_bytes()).or_insert(place);
+    }
+    let place = |frame: Frame| {
+        Some((frame.number, *places.get(frame.path.as_os_str().as_encoded_bytes())?))
+    };
     array(Sequence::group(&names, DPX).iter().map(|sequence| {
         let mut frames: Vec<(u64, u32)> = sequence.frames().filter_map(place).collect();
         for duplicate in sequence.duplicates().filter_map(place) {

@@ -1,6 +1,6 @@
 import type { Header, HistoryLine } from "../../package/types.ts";
 import { button, byId, download, fill, h } from "../dom.ts";
-import { byteSize, stem } from "../format.ts";
+import { byteSize, sentence, stem } from "../format.ts";
 import { state, watchInTab } from "../state.ts";
 import { hexDump } from "./hex.ts";
 
@@ -23,7 +23,7 @@ function absent(title: string): HTMLElement {
 }
 
 function historyStep(line: HistoryLine): HTMLElement {
-  const items = line.flatMap(({ key, label, value }) => [h("dt", "", label || key), h("dd", "", value)]);
+  const items = line.flatMap(({ key, label, value }) => [h("dt", "", sentence(label ?? key)), h("dd", "", value)]);
   return h("li", "", h("dl", "", ...items));
 }
 

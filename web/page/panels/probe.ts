@@ -25,7 +25,9 @@ function valueTable({ datums, linear: levels }: Probe): HTMLElement {
   const converted = linear.length === 3 && datums[0]?.component !== "R";
   const light = row(
     converted ? "Linear RGB" : "Linear",
-    linear.map((level, place) => h("td", converted ? `tint ${tints[place]}` : "", level.toFixed(4))),
+    linear.map((level, place) =>
+      h("td", converted ? `tint ${tints[place]}` : "", level.toFixed(4).replace(/^-(?=[0.]+$)/, "")),
+    ),
   );
   light.id = "probe-linear";
   return h("table", "probe-values", names, codes, linear.length > 0 && light);
@@ -66,6 +68,8 @@ function showProbe(point: Point | null, probe: Probe | null): void {
   const words = new Map(probe.datums.flatMap(({ words }) => words).map((word) => [word.offset, word]));
   const inOrder = [...words.values()].sort((a, b) => a.offset - b.offset);
   fill(body, valueTable(probe), ...inOrder.map((word) => wordDiagram(word, probe.datums)));
+  // Pixels differ in how many words they touch; the scopes above must not jump as the pointer moves.
+  body.style.minHeight = `${body.offsetHeight}px`;
 }
 
 export function startProbe(): void {
@@ -79,6 +83,7 @@ export function startProbe(): void {
   });
   watch(["point", "playing", "tab"], refresh);
   watch(["shown"], () => state.playing || refresh());
+  watch(["reel", "element"], () => byId("probe", HTMLElement).style.removeProperty("min-height"));
   onClick("unpin", () => update({ pinned: false }));
   watch(["pinned"], () => {
     byId("unpin", HTMLElement).hidden = !state.pinned;

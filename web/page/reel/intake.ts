@@ -1,14 +1,13 @@
-import { byId, h, onClick } from "../dom.ts";
-import { baseName, count, plural } from "../format.ts";
+import { byId, onClick } from "../dom.ts";
+import { baseName, plural } from "../format.ts";
 import { background } from "../latest.ts";
 import { state, update } from "../state.ts";
 import { auditor, inspector } from "../worker/client.ts";
-import { entryOf, listDrop } from "./listing.ts";
+import { type Listing, listDrop, listInput, pickFolder } from "./listing.ts";
 import { type Entry, Reel } from "./reel.ts";
 
 const SAMPLE_FRAMES = 48;
-/** A listing that takes longer than this shows what it has found so far. */
-const PREVIEW_AFTER_MS = 250;
+const PROGRESS_MS = 300;
 
 /** Counts drops, so that a slow listing gives way to a newer one. */
 let drops = 0;
@@ -47,37 +46,35 @@ async function open(entries: Entry[], drop: number): Promise<void> {
     selectReel(longest);
   } else if (sound && others.length === 0) {
     update(state.reel ? { sound, notice: null } : { notice: "Open the frames first, or drop them with the sound." });
+  } else if (entries.length === 0) {
+    update({ notice: "The folder is empty." });
   } else {
     update({ notice: `There is no DPX file among these ${plural(entries.length, "file")}.` });
   }
 }
 
-async function openDropped(transfer: DataTransfer): Promise<void> {
+async function openListings(listings: Listing[]): Promise<void> {
   const drop = ++drops;
   const entries: Entry[] = [];
-  let nextReport = performance.now() + PREVIEW_AFTER_MS;
-  let previewed = false;
-  for (const listing of listDrop(transfer)) {
-    for await (const entry of listing) {
-      if (drop !== drops) return;
-      entries.push(entry);
-      if (performance.now() < nextReport) continue;
-      nextReport = performance.now() + PREVIEW_AFTER_MS;
-      if (!previewed) previewed = await preview(entries, drop);
-      update({ notice: `Listing the folder: ${count(entries.length)} files so far…` });
+  const progress = setInterval(() => {
+    if (drop === drops) update({ notice: `Listing the folder: ${plural(entries.length, "file")} so far…` });
+  }, PROGRESS_MS);
+  try {
+    for (const listing of listings) {
+      for await (const entry of listing) {
+        if (drop !== drops) return;
+        entries.push(entry);
+      }
     }
+    await open(entries, drop);
+  } finally {
+    clearInterval(progress);
   }
-  await open(entries, drop);
 }
 
-/** Shows one frame while the rest are listed. A part of the list would show gaps that are not there. */
-async function preview(entries: Entry[], drop: number): Promise<boolean> {
-  const [reel] = await findReels(entries);
-  if (!reel || drop !== drops) return false;
-  const frame = loneFile(reel.entry(0));
-  update({ reels: [frame], sound: null, fitted: true });
-  selectReel(frame);
-  return true;
+async function chooseFolder(): Promise<void> {
+  const listing = await pickFolder();
+  if (listing) await openListings([listing]);
 }
 
 function openSample(): Promise<void> {
@@ -86,21 +83,18 @@ function openSample(): Promise<void> {
     let made: Promise<File> | undefined;
     return { path, open: () => (made ??= auditor.call("sampleFrame", frame, path)) };
   });
-  return open(entries, ++drops);
+  return openListings([entries]);
 }
 
 export function startIntake(): void {
-  const folderPicker = Object.assign(h("input"), { type: "file", id: "pick-folder", webkitdirectory: true });
-  for (const input of [byId("pick-files", HTMLInputElement), folderPicker]) {
-    input.addEventListener("change", () => {
-      const entries = Array.from(input.files ?? [], entryOf);
-      // Without this, choosing the same file again would not count as a change.
-      input.value = "";
-      if (entries.length > 0) background(open(entries, ++drops));
-    });
-    for (const opener of document.querySelectorAll(`[data-opens="${input.id}"]`)) {
-      opener.addEventListener("click", () => input.click());
-    }
+  const files = byId("pick-files", HTMLInputElement);
+  files.addEventListener("change", () => {
+    const entries = listInput(files);
+    if (entries.length > 0) background(openListings([entries]));
+  });
+  const openers = { files: () => files.click(), folder: () => background(chooseFolder()) };
+  for (const [what, action] of Object.entries(openers)) {
+    for (const opener of document.querySelectorAll(`[data-opens=${what}]`)) opener.addEventListener("click", action);
   }
   onClick("sample", () => background(openSample()));
 
@@ -117,6 +111,6 @@ export function startIntake(): void {
     highlight(false);
     if (!event.dataTransfer?.types.includes("Files")) return;
     event.preventDefault();
-    background(openDropped(event.dataTransfer));
+    background(openListings(listDrop(event.dataTransfer)));
   });
 }

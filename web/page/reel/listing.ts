@@ -1,4 +1,7 @@
+import { h } from "../dom.ts";
 import type { Entry } from "./reel.ts";
+
+export type Listing = Entry[] | AsyncGenerator<Entry>;
 
 type Handle = FileSystemFileHandle | FileSystemDirectoryHandle;
 
@@ -7,7 +10,7 @@ interface ItemWithHandle {
   getAsFileSystemHandle?(): Promise<Handle | null>;
 }
 
-export function entryOf(file: File): Entry {
+function entryOf(file: File): Entry {
   return { path: file.webkitRelativePath || file.name, open: () => Promise.resolve(file) };
 }
 
@@ -37,11 +40,35 @@ async function* listFolder(folder: FileSystemEntry, asked: Promise<Handle | null
 }
 
 /** Lists what was dropped, opening no file. Call it at once: a drop's items last only as long as its event. */
-export function listDrop({ items }: DataTransfer): (Entry[] | AsyncGenerator<Entry>)[] {
+export function listDrop({ items }: DataTransfer): Listing[] {
   return Array.from(items, (item) => {
     const dropped = item.webkitGetAsEntry();
     if (dropped?.isDirectory) return listFolder(dropped, (item as ItemWithHandle).getAsFileSystemHandle?.());
     const file = item.getAsFile();
     return file ? [entryOf(file)] : [];
+  });
+}
+
+export function listInput(input: HTMLInputElement): Entry[] {
+  const entries = Array.from(input.files ?? [], entryOf);
+  // Without this, choosing the same file again would not count as a change.
+  input.value = "";
+  return entries;
+}
+
+/** Asks for a folder; `null` if the user declines. */
+export async function pickFolder(): Promise<Listing | null> {
+  // Preferred, since the other way makes the browser ask whether to "upload" the files.
+  const picker = (window as { showDirectoryPicker?(): Promise<Handle> }).showDirectoryPicker;
+  try {
+    if (picker) return listHandle(await picker.call(window), "");
+  } catch (error) {
+    if (error instanceof DOMException && error.name === "AbortError") return null;
+  }
+  const input = Object.assign(h("input"), { type: "file", webkitdirectory: true });
+  return new Promise((resolve) => {
+    input.addEventListener("change", () => resolve(listInput(input)));
+    input.addEventListener("cancel", () => resolve(null));
+    input.click();
   });
 }

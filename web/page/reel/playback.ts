@@ -62,7 +62,6 @@ class Playback {
   #request(): void {
     const due = this.#dueTick();
     this.#nextTick = Math.max(this.#nextTick, due + 1);
-    // A hidden page shows no frames, so the clock alone would not stop them piling up.
     while (this.#nextTick <= due + FRAMES_AHEAD && this.#ready.size < FRAMES_AHEAD) {
       const client = this.#idle.pop();
       if (!client) return;
@@ -118,4 +117,6 @@ export function startPlayback(): void {
     playback = state.playing && state.reel ? new Playback(state.reel) : null;
     update({ achievedRate: null });
   });
+  // A hidden page draws nothing, and its sound would run on alone.
+  document.addEventListener("visibilitychange", () => update({ playing: false }));
 }

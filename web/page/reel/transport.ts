@@ -49,7 +49,7 @@ export function startTransport(): void {
   watch(["playing"], () => {
     const play = byId("play", HTMLButtonElement);
     play.ariaLabel = state.playing ? "Pause" : "Play";
-    play.classList.toggle("playing", state.playing);
+    document.body.classList.toggle("playing", state.playing);
   });
   watch(["reel", "report", "audited"], showReelSummary);
   watch(["shown", "achievedRate"], showPosition);

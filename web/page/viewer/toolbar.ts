@@ -45,6 +45,9 @@ function showChoices(): void {
   const components = picture && picture.components.length > 1 ? picture.components : [];
   fill(byId("components", HTMLElement), choice("All", undefined), ...components.map((name) => choice(name, name)));
 
+  byId("components", HTMLElement).hidden = components.length === 0;
+  byId("zoom", HTMLElement).style.visibility = picture ? "" : "hidden";
+
   const elements = picture?.elements ?? [];
   byId("element-choice", HTMLElement).hidden = elements.length < 2;
   const options = elements.map(({ number, label }) => new Option(`${number}: ${label}`, String(number)));

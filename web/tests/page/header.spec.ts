@@ -36,6 +36,20 @@ test("text from a file stays text everywhere", async ({ inspector, page }) => {
   await expect(page.locator("img")).toHaveCount(0);
 });
 
+test("XMP after the image is shown", async ({ inspector, page }) => {
+  const packet = "<x:xmpmeta>Łódź</x:xmpmeta>";
+  const section = Buffer.concat([Buffer.alloc(132), Buffer.from(packet)]);
+  section.write("XMP");
+  section.writeUInt32BE(section.length - 132, 128);
+  const patch = (file: Buffer) => {
+    file.write("V2.0HDR", 8);
+    file.writeUInt32BE(file.length, 664);
+  };
+  await inspector.drop("hdr.dpx", Buffer.concat([dpxFile({ patch }), section]));
+  await inspector.tab("User data");
+  await expect(page.locator("#panel-data pre")).toHaveText(packet);
+});
+
 test("a finding leads to its field, and the audit exports", async ({ inspector, page }) => {
   await inspector.drop("a.dpx", dpxFile({ patch: (file) => file.writeUInt32BE(12345, 16) }));
   await inspector.tab("Audit");

@@ -14,6 +14,11 @@ function srgb(linear: number): number {
   return 255 * (1.055 * linear ** (1 / 2.4) - 0.055);
 }
 
+function pqToNits(signal: number): number {
+  const power = signal ** (1 / 78.84375);
+  return 10_000 * ((power - 0.8359375) / (18.8515625 - 18.6875 * power)) ** (1 / 0.1593017578125);
+}
+
 test("the empty page explains itself and plays a sample", async ({ inspector, page }) => {
   await expect(page.getByText("Drop a DPX frame")).toBeVisible();
   await page.getByRole("button", { name: "Try a sample" }).click();
@@ -114,9 +119,30 @@ test("the view follows the header, and exposure, view and channel can be changed
   await page.keyboard.press("0");
   await inspector.view("linear");
   await expect.poll(green).toBeCloseTo(srgb(340 / 1023), -0.5);
+  // Both HDR curves are shown with BT.2408's reference white at 1.
+  await inspector.view("pq");
+  await expect.poll(green).toBeCloseTo(srgb(pqToNits(340 / 1023) / 203), -0.5);
+  await inspector.view("hlg");
+  await expect.poll(green).toBeCloseTo(srgb((340 / 1023) ** 2 / 3 / 0.265), -0.5);
   await inspector.view("code");
   await page.getByRole("button", { name: "B", exact: true }).click();
   await expect.poll(() => inspector.colour()).toEqual([111, 111, 111]);
+});
+
+test("a matte in a second element is a channel, and an element of its own", async ({ inspector, page }) => {
+  const colour = dpxFile({ pixel: () => [1023, 0, 0], transfer: 6 });
+  const file = Buffer.concat([colour, Buffer.alloc(64 * 48, 77)]);
+  file.writeUInt16BE(2, 770);
+  file.copy(file, 852, 780, 852);
+  file.set([4, 2, 0, 8, 0, 0], 872);
+  file.writeUInt32BE(colour.length, 880);
+  await inspector.drop("matte.dpx", file);
+  await expect.poll(() => inspector.colour()).toEqual([255, 0, 0]);
+  await page.keyboard.press("a");
+  await expect.poll(() => inspector.colour()).toEqual([77, 77, 77]);
+  await page.getByRole("combobox", { name: "Element" }).selectOption("2");
+  await page.mouse.move(...(await inspector.fromCentre(0, 0)));
+  await expect(page.locator("#probe-codes td")).toHaveText(["77"]);
 });
 
 test("the scopes see single codes at full depth", async ({ inspector, page }) => {
@@ -168,6 +194,8 @@ test("other files get a plain message, and the next file still opens", async ({ 
   await expect(page.locator("#problem")).toContainText("Cineon");
   await inspector.drop("wild.dpx", dpxFile({ patch: (file) => file.fill(0x7f, 772, 780) }));
   await expect(page.locator("#problem")).toContainText("wild.dpx cannot be shown");
+  await inspector.drop("huge.dpx", dpxFile({ patch: (file) => file.fill(Buffer.from([0, 0, 0x20, 0]), 772, 780) }));
+  await expect(page.locator("#caution")).toContainText("0 of its 8,192 lines");
   await inspector.dropPaths(folderOf({ "a.txt": "", "b.txt": "" }));
   await expect(page.locator("#notice")).toContainText("no DPX file among these 2 files");
   await inspector.drop("good.dpx", dpxFile());

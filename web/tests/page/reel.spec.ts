@@ -1,3 +1,5 @@
+import { rmSync } from "node:fs";
+import { join } from "node:path";
 import { expect, type Page } from "@playwright/test";
 import { dpxFile, IMAGE_OFFSET, stampTime, wavFile } from "../support/files.ts";
 import { test } from "../support/inspector.ts";
@@ -74,4 +76,20 @@ test("several sequences in one folder are offered apart", async ({ inspector, pa
   await page.getByLabel("Sequence", { exact: true }).selectOption({ index: 1 });
   await expect(page.locator("#facts")).toContainText("8 × 6");
   await expect(page.locator("#transport")).toBeHidden();
+});
+
+test("the folder picker opens a reel, and a frame deleted since then is reported", async ({ inspector, page }) => {
+  const folder = folderOf(reel(3));
+  // Playwright can answer only the picker that every browser has.
+  await page.evaluate(() => Object.assign(window, { showDirectoryPicker: undefined }));
+  const chooser = page.waitForEvent("filechooser");
+  await page.getByRole("button", { name: "Open folder" }).click();
+  await (await chooser).setFiles(folder);
+  await expect(page.locator("#reel-summary")).toHaveText("3 frames");
+  rmSync(join(folder, "scan.1002.dpx"));
+  await page.keyboard.press("ArrowRight");
+  await expect(page.locator("#problem")).toContainText(/scan.1002.dpx cannot be shown.*(found|read)/);
+  await page.keyboard.press("ArrowRight");
+  await inspector.view("code");
+  await expect.poll(() => inspector.colour()).toEqual([2, 0, 0]);
 });

@@ -3,6 +3,7 @@
 use std::env;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::thread;
 
 use anyhow::{Result, bail};
 
@@ -15,9 +16,13 @@ const SIMD: &str = "-Ctarget-feature=+simd128";
 
 /// Builds the module and leaves it, with its JavaScript glue, in `folder`.
 pub fn build(folder: &Path) -> Result<()> {
-    let module = compile()?;
-    let mut generator = cargo(["run", "--quiet", "--package", "dpxkit-web-bindgen", "--"]);
-    generator.arg(module).arg(folder).run()
+    let generator = |task| cargo([task, "--quiet", "--package", "dpxkit-web-bindgen"]);
+    // Most of the module's build keeps only one core busy. A failure here shows again below.
+    let module = thread::scope(|scope| {
+        scope.spawn(|| generator("build").succeeds());
+        compile()
+    })?;
+    generator("run").arg("--").arg(module).arg(folder).run()
 }
 
 fn compile() -> Result<PathBuf> {
