@@ -118,7 +118,11 @@ export interface SampleArrays {
 }
 
 export interface DecodeOptions<T extends keyof SampleArrays> extends ReadOptions {
-  /** `u16` (the default) keeps integer code values as they are; `u8` and `f32` scale them to 255 and 1. */
+  /**
+   * `u16`, the default for integers, keeps code values as they are; `u8` and `f32` scale them to 255 and 1.
+   * A file of floats needs a type to be named. Signed codes rise by half their range, single bits become
+   * 0 and 255, and subsampled colour differences are interpolated: `dump` gives all these as stored.
+   */
   type?: T;
   /** Convert grey and YCbCr to RGB. */
   rgb?: boolean;

@@ -78,7 +78,14 @@ pub fn decode(source: JsValue, options: JsValue, into: Option<Uint8Array>) -> Re
     let picture = reading::picture(&reader, &options)?;
     let codes = Sample::Bits(picture.depth().clamp(8, 16));
     let types = [("u8", Sample::U8), ("u16", codes), ("f32", Sample::F32)];
-    let sample = options.choice("type", &types)?.unwrap_or(codes);
+    let sample = match options.choice("type", &types)? {
+        None if picture.depth() > 16 => {
+            return Err(Failure::usage(
+                "the file holds floats: ask for the type f32, or u16 to clip",
+            ));
+        }
+        chosen => chosen.unwrap_or(codes),
+    };
     let (linear, upright) = (options.flag("linear")?, options.flag("upright")?);
     if linear && sample != Sample::F32 {
         return Err(Failure::usage("linear light needs the type f32"));

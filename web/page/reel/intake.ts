@@ -31,7 +31,8 @@ function loneFile(entry: Entry): Reel {
 }
 
 async function open(entries: Entry[], drop: number): Promise<void> {
-  const wav = entries.find((entry) => /\.(wav|bwf)$/i.test(entry.path) && !isHidden(entry));
+  const wavs = entries.filter((entry) => /\.(wav|bwf)$/i.test(entry.path) && !isHidden(entry));
+  const [wav] = wavs;
   const others = entries.filter((entry) => entry !== wav);
   const reels = await findReels(others);
   const sound = (await wav?.open()) ?? null;
@@ -42,7 +43,8 @@ async function open(entries: Entry[], drop: number): Promise<void> {
 
   const [longest] = reels;
   if (longest) {
-    update({ reels, sound, notice: null, fitted: true, view: "header", exposure: 0 });
+    const notice = wavs.length > 1 ? `The sound is ${wav?.path}. Drop another WAV file to hear that instead.` : null;
+    update({ reels, sound, notice, fitted: true, view: "header", exposure: 0 });
     selectReel(longest);
   } else if (sound && others.length === 0) {
     update(state.reel ? { sound, notice: null } : { notice: "Open the frames first, or drop them with the sound." });

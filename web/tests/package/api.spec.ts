@@ -69,6 +69,14 @@ test("encoding writes the standard's words, and refuses codes that do not fit", 
   expect(failure(() => dpx.encode({ width: 2, height: 2, data: new Uint8Array(8) }))).toMatch(/^usage/);
 });
 
+test("floats are never clipped unasked", () => {
+  const data = Float32Array.of(-0.5, 0.18, 40);
+  const file = dpx.encode({ width: 3, height: 1, data });
+  expect(Buffer.from(file).readFloatBE(IMAGE_OFFSET + 8)).toBe(40);
+  expect(failure(() => dpx.decode(file))).toMatch(/^usage.*f32/);
+  expect(dpx.decode(file, { type: "f32" }).data).toEqual(data);
+});
+
 test("an edit changes only its fields", () => {
   const file = dpxFile();
   expect(differences(dpx.edit(file, { project: "P1" }), file)).toEqual([260, 261]);
