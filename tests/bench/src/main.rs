@@ -18,13 +18,13 @@ fn main() -> Result<()> {
             let folder = dpxkit_tests::scratch();
             layouts::report("", Some(folder.path()))?;
             println!();
- open::report(folder.path())?;
- println!();
- extras::report()
+            open::report(folder.path())?;
+            println!();
+            extras::report()
         }
         Some("peak") => open::print_peak(&std::env::args().nth(2).unwrap_or_default()),
- Some("open") => open::report(dpxkit_tests::scratch().path()),
- Some("extras") => extras::report(),
+        Some("open") => open::report(dpxkit_tests::scratch().path()),
+        Some("extras") => extras::report(),
         Some(filter) => layouts::report(filter, None),
     }
 }

@@ -15,7 +15,8 @@ pub fn report(folder: &Path) -> Result<()> {
     let file = Subject::SCAN.file()?;
     let reader = Reader::from_slice(&file)?;
     let decode = |sample| reader.picture()?.to_vec::<u8>(&PixelFormat::rgb(sample), &Decode::new());
-    let oiio = peers::measure(&Subject::SCAN, &file, &decode(Sample::Bits(10))?, folder)?.oiio_decode;
+    let oiio =
+        peers::measure(&Subject::SCAN, &file, &decode(Sample::Bits(10))?, folder)?.oiio_decode;
     let oiio = oiio.context("OpenImageIO did not read the frame as we do")?;
 
     let path = folder.join("frame.dpx");
@@ -28,8 +29,13 @@ pub fn report(folder: &Path) -> Result<()> {
         Ok(peak) => format!("{:.1}", (peak - pixels.len() as f64) / MIB),
         Err(_) => "-".to_owned(),
     };
-    println!("| Work | ms | OIIO, ms | Speed-up | Peak memory beyond the output, MiB |\n|---|--:|--:|--:|--:|");
-    println!("| `image::open`, 10-bit RGB | {ours:.1} | {oiio:.1} | {:.1}x | {beyond} |", oiio / ours);
+    println!(
+        "| Work | ms | OIIO, ms | Speed-up | Peak memory beyond the output, MiB |\n|---|--:|--:|--:|--:|"
+    );
+    println!(
+        "| `image::open`, 10-bit RGB | {ours:.1} | {oiio:.1} | {:.1}x | {beyond} |",
+        oiio / ours
+    );
     Ok(())
 }
 
@@ -38,7 +44,8 @@ pub fn print_peak(path: &str) -> Result<()> {
     dpxkit_image::register();
     let _image = image::open(path)?;
     let status = std::fs::read_to_string("/proc/self/status")?;
-    let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next());
+    let peak =
+        status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next());
     println!("{}", peak.context("no VmHWM")?.parse::<u64>()? * 1024);
     Ok(())
 }
