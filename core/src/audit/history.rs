@@ -61,9 +61,13 @@ impl History {
         Ok(reader.user_data()?.map(|section| Self::stored_text(section.data())))
     }
 
+    /// A section's data as far as the filler that may follow the text.
+    pub(crate) fn stored_bytes(data: &[u8]) -> &[u8] {
+        data.split(|&byte| byte == 0 || byte == 0xff).next().unwrap_or_default()
+    }
+
     pub(crate) fn stored_text(data: &[u8]) -> String {
-        let text = data.split(|&byte| byte == 0 || byte == 0xff).next().unwrap_or_default();
-        String::from_utf8_lossy(text).into_owned()
+        String::from_utf8_lossy(Self::stored_bytes(data)).into_owned()
     }
 
     /// The guideline's own label is longer than the field, so files hold it cut short.

@@ -8,8 +8,8 @@ use super::splice::{self, Splice, Spliced};
 use crate::audit::{fields_in_use, stated};
 use crate::layout::run_on_vendor_field;
 use crate::{
-    Concern, ElementLayout, Error, Field, FindingKind, Header, Layout, Limits, Lines, Reader,
-    Result, Source, field, memory,
+    Concern, ElementLayout, Error, Field, Finding, FindingKind, Header, Layout, Limits, Lines,
+    Reader, Result, Source, field, memory,
 };
 
 pub(super) struct Draft<'a, S> {
@@ -30,6 +30,10 @@ pub(super) struct Draft<'a, S> {
 /// Bytes that a writer filled for want of anything to say.
 pub(super) fn is_filler(byte: &u8) -> bool {
     matches!(byte, 0 | 0xff)
+}
+
+fn doubts(findings: &[Finding]) -> impl Iterator<Item = &Finding> {
+    findings.iter().filter(|finding| finding.concern == Concern::Doubt)
 }
 
 impl<'a, S: Source> Draft<'a, S> {
@@ -69,6 +73,14 @@ impl<'a, S: Source> Draft<'a, S> {
             self.load()?;
             self.make_room(len, Header::SIZE - len)?;
             self.header.extend();
+            // Text that the picture cut short stays.
+            let is_cut_text = |field: &Field| {
+                field.range().contains(&len)
+                    && matches!(field.kind(), field::Kind::Text | field::Kind::Reserved)
+            };
+            if let Some(field) = Field::all().find(is_cut_text) {
+                self.header.put_bytes(field, &self.old[field.offset()..len]);
+            }
             self.header.put(field::GENERIC_SIZE, Header::GENERIC_SIZE as u32);
             self.header.put(field::INDUSTRY_SIZE, (Header::SIZE - Header::GENERIC_SIZE) as u32);
             self.header.put(field::USER_SIZE, 0);
@@ -99,12 +111,17 @@ impl<'a, S: Source> Draft<'a, S> {
     /// Inserts at least `needed` zeros, so that the image starts on a block and later edits fit.
     fn make_room(&mut self, at: usize, needed: usize) -> Result<()> {
         let layout = self.reader.check()?;
-        if let Some(doubt) =
-            layout.findings().iter().find(|finding| finding.concern == Concern::Doubt)
-        {
+        if let Some(doubt) = doubts(layout.findings()).next() {
             self.refuse_unless_forced(format!(
                 "the edit moves the image data, whose layout is in doubt ({doubt})"
             ))?;
+        }
+        let stated = self.reader.header().integer(field::METADATA_OFFSET);
+        if layout.metadata_range().is_none() && stated.is_some_and(|at| at as usize >= Header::SIZE)
+        {
+            self.refuse_unless_forced(
+                "the edit moves what is left of a cut or damaged metadata section".to_owned(),
+            )?;
         }
         let len = self.new.len();
         let block = match len + needed {
@@ -199,20 +216,65 @@ impl<'a, S: Source> Draft<'a, S> {
             return Ok(self.plan);
         }
         self.list_changed_fields();
+        self.guard_other_start()?;
         let forced = self.guard_scanner_name()?;
-        match (self.reads_the_same()?, forced) {
-            (true, _) => {}
-            (false, true) => self
+        let splices = &self.plan.splices;
+        let edited = Reader::new(Spliced { source: self.reader.source(), splices })?;
+        let is_new = |doubt: &&Finding| {
+            doubts(self.reader.findings()).all(|earlier| earlier.kind != doubt.kind)
+        };
+        let new_doubt = doubts(edited.findings()).find(is_new).map(Finding::to_string);
+        match (self.reads_the_same(edited.layout().ok()), forced, new_doubt) {
+            (true, _, None) => {}
+            (true, _, Some(doubt)) => self.refuse_unless_forced(format!(
+                "the edit would leave the layout in doubt ({doubt})"
+            ))?,
+            (false, true, _) => self
                 .plan
                 .warnings
                 .push("with that name changed, dpxkit too reads the lines differently".to_owned()),
-            (false, false) => {
+            (false, false, _) => {
                 return Err(Error::usage(
                     "refused, as the edit would change how the pixels are read",
                 ));
             }
         }
         Ok(self.plan)
+    }
+
+    /// Where the offsets do not settle the picture's start, what is taken for header, or for free
+    /// room, may be its first lines.
+    fn guard_other_start(&mut self) -> Result<()> {
+        let offsets = [field::IMAGE_OFFSET, field::DATA_OFFSET];
+        let stated = offsets.into_iter().filter_map(|field| self.reader.header().integer(field));
+        let generic = Header::GENERIC_SIZE as u64;
+        let earliest = stated.map(u64::from).filter(|&offset| offset >= generic).min();
+        let size = self.reader.source().size();
+        let is_settled = |layout: &Layout| {
+            let ends_the_file = |element: &ElementLayout| {
+                self.reader.data_range(element.index()).is_ok_and(|data| data.end == size)
+            };
+            doubts(layout.findings()).next().is_none()
+                && layout.elements().iter().any(ends_the_file)
+        };
+        let disputed = match (self.reader.layout(), earliest) {
+            (Err(_), None) => generic..u64::MAX,
+            (Ok(layout), Some(start)) if start < layout.data_start() && !is_settled(layout) => {
+                start..layout.data_start()
+            }
+            _ => return Ok(()),
+        };
+        let overlaps = |splice: &Splice| {
+            splice.offset.max(disputed.start)
+                < (splice.offset + splice.old.len() as u64).min(disputed.end)
+        };
+        if self.plan.splices.iter().any(overlaps) {
+            self.refuse_unless_forced(format!(
+                "the picture may start at byte {}, and the edit would then write over it",
+                disputed.start
+            ))?;
+        }
+        Ok(())
     }
 
     fn list_changed_fields(&mut self) {
@@ -236,15 +298,15 @@ impl<'a, S: Source> Draft<'a, S> {
             (run_on_vendor_field(self.reader.header()), run_on_vendor_field(&self.header));
         let Ok(layout) = self.reader.layout() else { return Ok(false) };
         let runs_on = layout.elements().iter().any(|element| element.lines() == Lines::RunOn);
-        let could_run_on = |element: &ElementLayout| {
-            element.words.period().0 == 3 && !element.datums_per_line().is_multiple_of(3)
-        };
+        let could_run_on = layout.elements().iter().any(ElementLayout::could_run_on);
+        let may_run_on = runs_on || (could_run_on && doubts(layout.findings()).next().is_some());
         let why = match (before, after) {
-            (Some(field), None) if runs_on => format!(
-                "this frame's lines run on, which some readers know only by its {field}, {}: without it they would refuse or garble the picture",
+            (Some(field), None) if may_run_on => format!(
+                "this frame's lines {}run on, which some readers know only by its {field}, {}: without it they would refuse or garble the picture",
+                if runs_on { "" } else { "may " },
                 stated(self.reader.header(), field)
             ),
-            (None, Some(field)) if !runs_on && layout.elements().iter().any(could_run_on) => {
+            (None, Some(field)) if !runs_on && could_run_on => {
                 format!(
                     "this frame's lines are padded, but some readers take a {field} of {} to mean that they run on, and would garble the picture",
                     stated(&self.header, field)
@@ -255,10 +317,7 @@ impl<'a, S: Source> Draft<'a, S> {
         self.refuse_unless_forced(why).map(|()| true)
     }
 
-    /// Reads the edited file as any reader of ours would, and compares.
-    fn reads_the_same(&self) -> Result<bool> {
-        let edited =
-            Reader::new(Spliced { source: self.reader.source(), splices: &self.plan.splices })?;
+    fn reads_the_same(&self, edited: Option<&Layout>) -> bool {
         let reading = |layout: &Layout, shift: u64| {
             let moved = |element: &ElementLayout| ElementLayout {
                 offset: element.offset + shift,
@@ -267,6 +326,6 @@ impl<'a, S: Source> Draft<'a, S> {
             (layout.elements().iter().map(moved).collect::<Vec<_>>(), layout.left_out().to_vec())
         };
         let before = self.reader.layout().ok().map(|layout| reading(layout, self.growth()));
-        Ok(before == edited.layout().ok().map(|layout| reading(layout, 0)))
+        before == edited.map(|layout| reading(layout, 0))
     }
 }

@@ -2,16 +2,16 @@
 
 use super::draft::Draft;
 use super::{DateStyle, Plan, date};
-use crate::{Concern, FindingKind, Header, Reader, Result, Source, field};
+use crate::{Concern, ErrorKind, FindingKind, Header, Reader, Result, Source, field};
 
 /// Plans the repair of the size field, the offsets, the section lengths and the dates' spelling.
 ///
 /// Where the frame is cut or its layout is in doubt, the size, offsets and lengths are evidence.
 /// They are then left alone, and the plan has a warning.
 pub fn fix<S: Source>(reader: &Reader<S>, dates: DateStyle) -> Result<Plan> {
-    let plan = || {
+    let plan = |doubt: Option<String>| {
         let mut draft = Draft::new(reader, false);
-        match doubt(reader) {
+        match doubt {
             None => fix_structure(&mut draft)?,
             Some(why) => {
                 draft.plan.warnings.push(format!("size, offsets and lengths left alone: {why}"))
@@ -27,7 +27,13 @@ pub fn fix<S: Source>(reader: &Reader<S>, dates: DateStyle) -> Result<Plan> {
         }
         draft.finish()
     };
-    plan().map_err(|error| reader.named(error))
+    let repaired = plan(doubt(reader)).or_else(|error| match error.kind() {
+        ErrorKind::Usage => {
+            plan(Some("as they are, they show how the picture is stored".to_owned()))
+        }
+        _ => Err(error),
+    });
+    repaired.map_err(|error| reader.named(error))
 }
 
 fn doubt<S: Source>(reader: &Reader<S>) -> Option<String> {

@@ -105,9 +105,9 @@ impl Edit {
         Ok(())
     }
 
-    /// Sets the whole user data section.
+    /// Sets the whole user data section, byte for byte.
     pub fn set_user_data(&mut self, section: &UserData) {
-        (self.user.id, self.user.data) = (section.id(), Some(section.data().to_vec()));
+        self.user = UserEdit { whole: Some(section.clone()), ..UserEdit::default() };
     }
 
     /// Whether the edit has a value of its own for this.
@@ -117,6 +117,9 @@ impl Edit {
         match target {
             Target::Field(field) => sets(field),
             Target::FrameRate => sets(field::FILM_RATE) || sets(field::TV_RATE),
+            Target::History | Target::UserData | Target::UserId if self.user.whole.is_some() => {
+                true
+            }
             Target::History | Target::UserData => self.user.data.is_some(),
             Target::UserId => self.user.id.is_some(),
             Target::Xmp => self.xmp.is_some(),

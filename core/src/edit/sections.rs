@@ -8,9 +8,14 @@ use super::splice::Splice;
 use crate::audit::History;
 use crate::{Error, Header, Metadata, Result, Source, UserData, Version, field};
 
+/// The "1 Mbyte" of the earlier editions, from whose files a section may have been saved.
+const MOST_USER_DATA: usize = 1 << 20;
+
 /// What is to become of the user data.
 #[derive(Clone, Debug, Default)]
 pub(super) struct UserEdit {
+    /// A section to put in byte for byte. The other members then apply to it.
+    pub whole: Option<UserData>,
     pub id: Option<String>,
     /// Empty data removes the section.
     pub data: Option<Vec<u8>>,
@@ -29,10 +34,16 @@ fn is_history(section: &UserData) -> bool {
     section.id().is_some_and(|id| History::is_user_id(&id))
 }
 
+/// Whether the section holds more than a history's text and filler.
+fn is_other_data(section: &UserData) -> bool {
+    let after_text = &section.data()[History::stored_bytes(section.data()).len()..];
+    !is_history(section) || !after_text.iter().all(is_filler)
+}
+
 fn describe(section: Option<&UserData>) -> String {
     match section {
         None => "none".to_owned(),
-        Some(section) if is_history(section) => {
+        Some(section) if !is_other_data(section) => {
             format!(
                 "\"{}\"",
                 History::stored_text(section.data()).lines().collect::<Vec<_>>().join(" / ")
@@ -48,44 +59,61 @@ fn describe(section: Option<&UserData>) -> String {
 
 impl UserEdit {
     pub fn is_empty(&self) -> bool {
-        self.id.is_none() && self.data.is_none() && self.more_history.is_none()
+        self.whole.is_none()
+            && self.id.is_none()
+            && self.data.is_none()
+            && self.more_history.is_none()
     }
 
     /// The section that the file should have.
     fn wanted(&self, present: Option<&UserData>) -> Result<Option<UserData>> {
-        let removes = self.data.as_ref().is_some_and(Vec::is_empty);
+        if self.whole.as_ref().is_some_and(|whole| whole.data().len() > MOST_USER_DATA) {
+            return Err(Error::usage("the user data is longer than the megabyte that DPX allows"));
+        }
+        let present = self.whole.as_ref().or(present);
         let id = self.id.clone().or_else(|| present?.id()).unwrap_or_default();
-        let kept = present.filter(|&section| is_history(section) || !History::is_user_id(&id));
-        let data = self.data.as_deref().or(kept.map(UserData::data)).unwrap_or_default();
-        if !History::is_user_id(&id) {
-            return match () {
-                () if removes => Ok(None),
-                () if id.is_empty() => {
-                    Err(Error::usage("user data needs a label: set user-id too"))
-                }
-                () => UserData::new(&id, data).map(Some),
-            };
-        }
-        let mut text = History::stored_text(data);
-        if self.data.is_some() && !removes {
-            text = valid_history(&text)?.to_string();
-        }
-        // Lines that are there already are not added again, so that an edit can be repeated.
-        if let Some(more) =
-            self.more_history.as_ref().filter(|more| !History::parse(&text).ends_with(more))
-        {
-            if !text.is_empty() && !text.ends_with(['\r', '\n']) {
-                text += "\r\n";
+        let names_history = History::is_user_id(&id);
+        match (self.data.as_deref(), &self.more_history) {
+            (None, None) if self.id.is_none() => Ok(present.cloned()),
+            (None, None) if names_history => {
+                present.map(|section| UserData::new(History::USER_ID, section.data())).transpose()
             }
-            text += &more.to_string();
+            _ if names_history => self.wanted_history(present),
+            (Some([]), _) => Ok(None),
+            _ if id.is_empty() => Err(Error::usage("user data needs a label: set user-id too")),
+            (data, _) => {
+                UserData::new(&id, data.or(present.map(UserData::data)).unwrap_or_default())
+                    .map(Some)
+            }
         }
-        match present
-            .filter(|&section| is_history(section) && History::stored_text(section.data()) == text)
-        {
-            Some(same) => Ok(Some(same.clone())),
-            None if text.is_empty() => Ok(None),
-            None => UserData::new(History::USER_ID, text.as_bytes()).map(Some),
+    }
+
+    /// The label of a history that is there stays byte for byte, and so do lines that are added to.
+    fn wanted_history(&self, present: Option<&UserData>) -> Result<Option<UserData>> {
+        let history = present.filter(|section| is_history(section));
+        let old = history.map(|section| History::stored_bytes(section.data()));
+        let mut text = match self.data.as_deref() {
+            None => old.unwrap_or_default().to_vec(),
+            Some([]) => Vec::new(),
+            Some(data) => valid_history(&String::from_utf8_lossy(data))?.to_string().into_bytes(),
+        };
+        // Lines that are there already are not added again, so that an edit can be repeated.
+        let lines = History::parse(&History::stored_text(&text));
+        if let Some(more) = self.more_history.as_ref().filter(|more| !lines.ends_with(more)) {
+            if !matches!(text.last(), None | Some(b'\r' | b'\n')) {
+                text.extend(b"\r\n");
+            }
+            text.extend(more.to_string().bytes());
         }
+        if text.is_empty() {
+            return Ok(present.filter(|_| history.is_none()).cloned());
+        } else if old == Some(&text[..]) {
+            return Ok(history.cloned());
+        }
+        let mut section = UserData::new(History::USER_ID, &text)?.as_bytes().to_vec();
+        let label = history.iter().flat_map(|section| section.as_bytes()).take(UserData::ID_SIZE);
+        section.iter_mut().zip(label).for_each(|(byte, kept)| *byte = *kept);
+        Ok(Some(UserData::from_bytes(section)))
     }
 }
 
@@ -118,7 +146,7 @@ impl<S: Source> Draft<'_, S> {
         let about_history = edit.id.as_deref().is_some_and(History::is_user_id)
             || wanted.as_ref().is_some_and(is_history);
         if !may_replace
-            && present.as_ref().is_some_and(|present| !(is_history(present) && about_history))
+            && present.as_ref().is_some_and(|present| is_other_data(present) || !about_history)
         {
             let present = describe(present.as_ref());
             return Err(Error::usage(format!(
@@ -197,11 +225,17 @@ impl<S: Source> Draft<'_, S> {
     fn replace_after_image(&mut self, bytes: &[u8]) -> Result<bool> {
         let layout = self.reader.check()?;
         let Some(range) = layout.metadata_range() else { return Ok(false) };
+        let mut overlaps = range.contains(&layout.data_start());
         for element in layout.elements() {
             let data = self.reader.data_range(element.index())?;
-            if data.start < range.end && range.start < data.end {
-                return Err(Error::invalid("the metadata section overlaps the image data"));
-            }
+            overlaps |= data.start < range.end && range.start < data.end;
+        }
+        for &index in layout.left_out() {
+            let start = self.reader.header().integer(field::DATA_OFFSET.of(index));
+            overlaps |= start.is_some_and(|start| range.contains(&start.into()));
+        }
+        if overlaps {
+            return Err(Error::invalid("the metadata section overlaps the image data"));
         }
         let is_last = range.end == self.reader.source().size();
         let old = self.read(range.clone())?;

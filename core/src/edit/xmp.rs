@@ -1,12 +1,16 @@
 //! Keeps what is plainly not XMP out of a file.
 
-use crate::{Error, Result};
+use crate::{Error, Limits, Result};
 
 /// An empty packet stands for none.
 pub(super) fn check(packet: &str) -> Result<()> {
     let refuse = |why: &str| Error::usage(format!("not an XMP packet: {why}"));
     if !packet.is_empty() && !packet.contains("http://www.w3.org/1999/02/22-rdf-syntax-ns#") {
         return Err(refuse("it does not use the RDF namespace"));
+    }
+    let most = Limits::default().max_metadata_bytes;
+    if packet.len() as u64 > most {
+        return Err(Error::limit(format!("XMP of more than {most} bytes could not be read back")));
     }
     #[cfg(feature = "archive")]
     well_formed(packet).map_err(|why| refuse(&why))?;

@@ -139,10 +139,11 @@ fn other_user_data_is_replaced_only_on_request_and_can_be_put_back() {
     let reel = Reel::of([stamp.clone().number(32, u32::MAX)]);
     reel.dpx("set", &["history=O=print"]).exits_with(1).saying("other user data");
     reel.write(1, &stamp);
-    for value in ["history=O=print", "history+=O=print", "history=", "user-data=x", "user-id=Other"]
-    {
+    for value in ["history=O=print", "history+=O=print", "user-data=x", "user-id=Other"] {
         reel.dpx("set", &[value]).exits_with(1).saying("100 bytes labelled \"Stamp\"");
     }
+    reel.dpx("set", &["history=", "--replace-user-data"]).succeeds();
+    assert_eq!(reel.read(1), stamp);
     reel.dpx("extract", &["user-data", "--output", "saved"]).succeeds();
     reel.dpx("set", &["history+=O=print", "--replace-user-data"]).succeeds();
     assert_eq!(reel.read(1), Frame::at(4096).user_data(ID, b"O=print\r\n"));
@@ -150,6 +151,78 @@ fn other_user_data_is_replaced_only_on_request_and_can_be_put_back() {
     reel.dpx("set", &["--user-data", "saved/s.0001.dpx.userdata", "--replace-user-data"])
         .succeeds();
     assert_eq!(reel.read(1), stamp);
+}
+
+#[test]
+fn saved_user_data_comes_back_byte_for_byte() {
+    for (id, data) in [
+        ("", &b"no label"[..]),
+        ("Label alone", b""),
+        ("caf\u{e9}\0junk", b"x"),
+        (ID, b"O=a,Q=1\0\0"),
+    ] {
+        let frame = Frame::at(4096).user_data(id, data);
+        let reel = Reel::of([frame.clone()]);
+        fs::write(reel.beside("saved"), reel.dpx("extract", &["user-data"]).succeeds().stdout)
+            .unwrap();
+        reel.write(1, &Frame::at(4096).user_data(ID, b"O=print\r\n"));
+        reel.dpx("set", &["--user-data", "saved", "--replace-user-data"]).succeeds();
+        assert_eq!(reel.read(1), frame, "{id}");
+    }
+}
+
+#[test]
+fn adding_to_a_history_or_labelling_one_keeps_what_it_holds() {
+    let with = |id, data: &[u8]| Frame::at(4096).user_data(id, data);
+    let long_id = "FADGI digitization process histo";
+    let reel = Reel::of([with(long_id, b"O=print,N=Cin\xe9")]);
+    reel.dpx("set", &["history+=O=DPXv2"]).succeeds();
+    assert_eq!(reel.read(1), with(long_id, b"O=print,N=Cin\xe9\r\nO=DPXv2\r\n"));
+
+    reel.write(1, &with(ID, b"O=print\r\n\0a thumbnail"));
+    reel.dpx("set", &["history+=O=DPXv2"]).exits_with(1).saying("other user data");
+
+    reel.write(1, &with("History", b"O=print\r\n"));
+    reel.dpx("set", &[&format!("user-id={ID}"), "--replace-user-data"]).succeeds();
+    assert_eq!(reel.read(1), with(ID, b"O=print\r\n"));
+}
+
+#[test]
+fn bytes_that_may_be_picture_are_not_written_over() {
+    // With a trailer, the picture fits at either of two offsets.
+    let two_offsets = |early, late| {
+        let frame = Frame([&Frame::at(late).0[..], b"end"].concat());
+        frame.number(4, early).number(16, 0)
+    };
+    for (frame, value) in [
+        (two_offsets(2048, 4096), "history=O=print"),
+        (two_offsets(1664, 2048), "slate=s"),
+        (Frame::new().number(4, 0).number(808, 0), "slate=s"),
+    ] {
+        let reel = Reel::of([frame.clone()]);
+        reel.dpx("set", &[value]).exits_with(1).saying("the picture may start at byte");
+        reel.dpx("set", &["creator=c"]).succeeds();
+        assert_eq!(reel.read(1), frame.put(160, b"c"));
+        reel.dpx("set", &[value, "--force"]).succeeds().saying("forced");
+    }
+}
+
+#[test]
+fn what_shows_the_layout_is_not_lost_by_growing_or_fixing() {
+    let cut_metadata = Frame([&Frame::hdr().number(664, 2176).0[..], b"XMP"].concat());
+    let reel = Reel::of([cut_metadata]);
+    reel.dpx("set", &["history=O=print"]).exits_with(1).saying("damaged metadata section");
+
+    // Only the size field says that these bytes are no further line.
+    let trailer = Frame([&Frame::new().0[..], &[7; 32]].concat());
+    reel.write(1, &trailer);
+    reel.dpx("set", &["history=O=print"]).exits_with(1).saying("leave the layout in doubt");
+    reel.dpx("fix", &[]).succeeds().saying("left alone");
+    assert_eq!(reel.read(1), trailer);
+
+    reel.write(1, &Frame::at(1700).put(1680, b"Academy"));
+    reel.dpx("set", &["slate=s"]).succeeds();
+    assert_eq!(reel.read(1), Frame::new().put(1680, b"Academy").put(1764, b"s"));
 }
 
 #[test]

@@ -112,3 +112,64 @@ fn an_edit_that_fits_is_in_place_and_one_that_grows_keeps_permissions_and_links(
     assert_eq!((metadata().ino() == inode, metadata().mode() & 0o777), (false, 0o640));
     assert!(reel.path(2).is_symlink());
 }
+
+#[cfg(unix)]
+#[test]
+fn no_frame_is_changed_through_a_link() {
+    let named = Frame::new().put(36, b"s.0001.dpx");
+    let reel = Reel::of([named.clone()]);
+    std::os::unix::fs::symlink("s.0001.dpx", reel.path(2)).unwrap();
+    reel.dpx("set", &["file-name={name}"]).exits_with(1).saying("the same file as reel/s.0001.dpx");
+
+    fs::remove_file(reel.path(2)).unwrap();
+    for link in [reel.path(2), reel.path(3), reel.beside("backup")] {
+        fs::hard_link(reel.path(1), link).unwrap();
+    }
+    let before = reel.contents();
+    for value in ["creator=x", "file-name={name}", "history=O=print"] {
+        reel.dpx("set", &[value]).succeeds();
+        assert_eq!(fs::read(reel.beside("backup")).unwrap(), named.0);
+    }
+    assert_eq!(
+        [1, 3].map(|number| reel.read(number).text_at(36, 100)),
+        ["s.0001.dpx", "s.0003.dpx"]
+    );
+    for _ in 0..3 {
+        reel.dpx("undo", &[]).succeeds();
+    }
+    assert_eq!(reel.contents(), before);
+}
+
+#[cfg(unix)]
+#[test]
+fn an_edit_under_another_journal_is_waited_for_and_not_built_on() {
+    let reel = Reel::of([Frame::new()]);
+    let held = fs::File::open(reel.path(1)).unwrap();
+    held.lock().unwrap();
+    let mut set = reel.dpx("set", &["history=O=print", "--journal", "j"]);
+    let mut child = set.stderr(std::process::Stdio::null()).spawn().unwrap();
+    let is_planned =
+        || fs::read_to_string(reel.beside("j")).is_ok_and(|text| text.contains("ready"));
+    while !is_planned() && child.try_wait().unwrap().is_none() {
+        std::thread::yield_now();
+    }
+    fs::write(reel.beside("grown"), Frame::at(4096).0).unwrap();
+    fs::rename(reel.beside("grown"), reel.path(1)).unwrap();
+    held.unlock().unwrap();
+    assert_eq!((child.wait().unwrap().code(), reel.read(1)), (Some(1), Frame::at(4096)));
+}
+
+#[test]
+fn a_journal_kept_elsewhere_serves_one_reel_and_follows_it() {
+    let (reel, twin) = (Reel::of([Frame::new()]), Reel::of([Frame::new()]));
+    let journal = reel.beside("j");
+    reel.dpx("set", &["creator=x", "--journal", "j"]).succeeds();
+    twin.dpx("undo", &["--journal"])
+        .arg(&journal)
+        .exits_with(1)
+        .saying("each folder needs its own");
+    fs::remove_dir_all(twin.folder()).unwrap();
+    fs::rename(reel.folder(), twin.folder()).unwrap();
+    twin.dpx("undo", &["--journal"]).arg(&journal).succeeds();
+    assert_eq!(twin.read(1), Frame::new());
+}

@@ -67,9 +67,8 @@ impl Editing {
         let prepare = |_: &mut (), frame: &Frame| {
             let reader = Reader::open(&frame.path)?;
             let plan = plan(&reader, frame)?;
-            let record =
-                (!plan.is_empty()).then(|| Record::new(reader.source(), &plan)).transpose()?;
-            dpxkit::Result::Ok((plan, record))
+            let record = Record::new(reader.source(), &plan)?;
+            dpxkit::Result::Ok((plan, Some(record)))
         };
         self.jobs.run("planning", frames, prepare, |frame, prepared| {
             let (plan, record) =
@@ -77,7 +76,7 @@ impl Editing {
             plan.warnings()
                 .iter()
                 .for_each(|why| warnings.add(format_args!("{}: {why}", frame.path.display())));
-            changing += usize::from(record.is_some());
+            changing += usize::from(!plan.is_empty());
             totals.add(plan.changes());
             match (&mut journal, record) {
                 (Some(journal), Some(record)) => {

@@ -12,12 +12,15 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
+use disk::Locked;
 pub use record::Record;
 use record::State;
 use serde_json::{Value, json};
 
 use crate::{Error, ErrorKind, FileSource, Result};
 
+/// The journal's name in the frames' folder, unless another path is given.
+const FILE_NAME: &str = ".dpx-journal";
 const HEADING: &[u8] = b"{\"format\":\"dpxkit-journal\",\"version\":1}\n";
 /// The records before this line are on the disk, and may have been applied.
 const READY: &[u8] = b"{\"ready\":true}\n";
@@ -78,6 +81,8 @@ pub struct Journal {
     file: Mutex<File>,
     path: PathBuf,
     folder: PathBuf,
+    /// The folder's canonical path.
+    real_folder: PathBuf,
     runs: Vec<Run>,
     /// The length of what has been committed.
     len: u64,
@@ -89,8 +94,8 @@ pub struct Journal {
 struct Pending {
     description: String,
     entries: Vec<Entry>,
-    /// For each inode, a hash of its splices and the index of its first entry.
-    files: HashMap<(u64, u64), (u64, usize)>,
+    /// For each file, a hash of its splices, and the link that it was first met by, if any.
+    files: HashMap<PathBuf, (u64, Option<OsString>)>,
     hasher: RandomState,
     /// Where the records start.
     start: u64,
@@ -100,12 +105,12 @@ struct Pending {
 }
 
 impl Journal {
-    /// The journal's name in the frames' folder, unless another path is given.
-    pub const FILE_NAME: &'static str = ".dpx-journal";
-
-    /// Opens the journal of the frames in `folder`, or starts one.
+    /// Opens the journal of the frames in `folder`, or starts one. Without a `path` it is
+    /// `.dpx-journal` in that folder.
     pub fn open(folder: &Path, path: Option<&Path>) -> Result<Self> {
-        let path = path.map_or_else(|| folder.join(Self::FILE_NAME), Path::to_owned);
+        let path = path.map_or_else(|| folder.join(FILE_NAME), Path::to_owned);
+        let real_folder = fs::canonicalize(folder.join("."))
+            .map_err(|error| Error::from(error).with_path(folder))?;
         let open = || {
             if fs::metadata(&path).is_ok_and(|metadata| !metadata.is_file()) {
                 return Err(Error::usage("a journal is a regular file"));
@@ -113,11 +118,21 @@ impl Journal {
             let file =
                 File::options().read(true).write(true).create(true).truncate(false).open(&path)?;
             // Not every network file system has locks. One that was released may have been on a removed file.
-            if matches!(file.try_lock(), Err(TryLockError::WouldBlock)) || !path.exists() {
+            if matches!(file.try_lock(), Err(TryLockError::WouldBlock))
+                || !disk::is_at(&file.metadata()?, &path)
+            {
                 return Err(Error::new(ErrorKind::Io, "another process is editing these frames"));
             }
-            let (runs, len) = scan(&file)?;
-            Ok((file, runs, len))
+            let Scanned { runs, len, folder } = scan(&file)?;
+            // Another reel's frames can have the same names and headers. A reel may have moved, though.
+            let owner = folder.and_then(|folder| fs::canonicalize(folder).ok());
+            match owner.filter(|owner| *owner != real_folder && !lies_in(&path, &real_folder)) {
+                Some(owner) => Err(Error::usage(format!(
+                    "this is the journal of {}; each folder needs its own",
+                    owner.display()
+                ))),
+                None => Ok((file, runs, len)),
+            }
         };
         let (file, runs, len) = open().map_err(|error| error.with_path(&path))?;
         if runs.last().is_some_and(|run| !run.done) {
@@ -127,6 +142,7 @@ impl Journal {
             file: file.into(),
             path,
             folder: folder.to_owned(),
+            real_folder,
             runs,
             len,
             pending: Pending::default(),
@@ -142,15 +158,18 @@ impl Journal {
     /// continues it, and one undo reverts both.
     pub fn begin(&mut self, description: &str) {
         let mut buffer = if self.len == 0 { HEADING.to_vec() } else { Vec::new() };
-        buffer.extend(format!("{}\n", json!({ "run": description })).bytes());
+        let folder = self.real_folder.to_str().filter(|_| !lies_in(&self.path, &self.real_folder));
+        let folder = folder.map(|name| format!(",\"folder\":{}", json!(name))).unwrap_or_default();
+        buffer.extend(format!("{{\"run\":{}{folder}}}\n", json!(description)).bytes());
         let start = self.len + buffer.len() as u64;
         self.pending =
             Pending { description: description.to_owned(), start, buffer, ..Pending::default() };
     }
 
-    /// Writes down one file's edit.
+    /// Writes down one file's edit. Stage the files that stay as they are too, so that none is
+    /// changed through a symbolic link.
     pub fn stage(&mut self, record: &Record) -> Result<()> {
-        if self.repeats_a_file(record)? {
+        if self.repeats_a_file(record)? || record.splices.is_empty() {
             return Ok(());
         }
         let pending = &mut self.pending;
@@ -163,25 +182,25 @@ impl Journal {
         if pending.buffer.len() > 1 << 16 { self.flush(false) } else { Ok(()) }
     }
 
-    /// Held frames are often links to one file, which can take one edit but not two.
+    /// Held frames are often symbolic links to one file, which can take one edit but not two.
     fn repeats_a_file(&mut self, record: &Record) -> Result<bool> {
-        let Some(identity) = record.identity else { return Ok(false) };
-        let pending = &mut self.pending;
-        let hash = pending.hasher.hash_one(&record.splices);
-        let (earlier_hash, index) =
-            *pending.files.entry(identity).or_insert((hash, pending.entries.len()));
-        let Some(earlier) = pending.entries.get(index) else { return Ok(false) };
-        let (path, earlier) = (self.folder.join(&record.name), self.folder.join(&earlier.name));
-        if earlier_hash != hash {
-            let why = format!(
-                "this is the same file as {}, and cannot hold other values",
-                earlier.display()
-            );
-            return Err(Error::usage(why).with_path(path));
+        let file = match &record.target {
+            Some(target) => target.strip_prefix(&self.real_folder).unwrap_or(target),
+            None => Path::new(&record.name),
+        };
+        let hash = self.pending.hasher.hash_one(&record.splices);
+        let Some((earlier_hash, link)) = self.pending.files.get(file) else {
+            let link = record.target.as_ref().map(|_| record.name.clone());
+            self.pending.files.insert(file.to_owned(), (hash, link));
+            return Ok(false);
+        };
+        if *earlier_hash == hash {
+            return Ok(true);
         }
-        // A new file replaces only one of several hard links.
-        Ok(disk::fits_in_place(&record.splices)
-            || fs::canonicalize(path)? == fs::canonicalize(earlier)?)
+        let earlier = self.folder.join(link.as_ref().map_or(file, Path::new));
+        let why =
+            format!("this is the same file as {}, and cannot hold other values", earlier.display());
+        Err(Error::usage(why).with_path(self.folder.join(&record.name)))
     }
 
     fn flush(&mut self, sync: bool) -> Result<()> {
@@ -251,12 +270,18 @@ impl Journal {
         let record = Record::from_line(&line).ok_or_else(|| self.damaged(entry.line.start))?;
         let path = self.folder.join(&record.name);
         let bring = || {
-            if record.state_of(&FileSource::open(&path)?)? == goal {
+            let file = match Locked::open(&path) {
+                Ok(file) => file,
+                Err(_) if record.state_of(&FileSource::open(&path)?)? == goal => return Ok(false),
+                Err(error) => return Err(error.into()),
+            };
+            if record.state_of(&file)? == goal {
                 return Ok(false);
             }
             let splices =
                 if goal == State::New { record.splices.clone() } else { record.inverse() };
-            disk::write(&path, &splices).map(|()| true)
+            file.write(&splices)?;
+            Ok(true)
         };
         bring().map_err(|error: Error| error.with_path(&path))
     }
@@ -326,8 +351,19 @@ fn add_pass(runs: &mut Vec<Run>, description: &str, start: u64, records: Range<u
     }
 }
 
-/// The runs, and where the last marker ends. What follows that was never applied.
-fn scan(file: &File) -> Result<(Vec<Run>, u64)> {
+fn lies_in(journal: &Path, real_folder: &Path) -> bool {
+    fs::canonicalize(journal.with_file_name(".")).is_ok_and(|folder| folder == real_folder)
+}
+
+struct Scanned {
+    runs: Vec<Run>,
+    /// Where the last marker ends. What follows that was never applied.
+    len: u64,
+    /// The frames' folder, in a journal that is kept elsewhere.
+    folder: Option<String>,
+}
+
+fn scan(file: &File) -> Result<Scanned> {
     let mut lines = BufReader::with_capacity(1 << 16, file);
     let mut line = Vec::new();
     lines.by_ref().take(HEADING.len() as u64).read_to_end(&mut line)?;
@@ -337,15 +373,16 @@ fn scan(file: &File) -> Result<(Vec<Run>, u64)> {
         ));
     }
     let (mut runs, mut committed, mut at) = (Vec::<Run>::new(), 0, line.len() as u64);
-    let mut opened: Option<(String, u64)> = None;
+    let (mut opened, mut folder) = (None::<(Value, u64)>, None);
     loop {
         line.clear();
         let end = at + lines.read_until(b'\n', &mut line)? as u64;
         if !line.ends_with(b"\n") {
-            return Ok((runs, committed));
+            return Ok(Scanned { runs, len: committed, folder });
         } else if line == READY {
-            let (description, start) = opened.take().ok_or_else(|| damaged(at))?;
-            add_pass(&mut runs, &description, committed, start..at);
+            let (run, start) = opened.take().ok_or_else(|| damaged(at))?;
+            add_pass(&mut runs, run["run"].as_str().unwrap_or_default(), committed, start..at);
+            folder = run["folder"].as_str().map(str::to_owned);
             committed = end;
         } else if line == DONE {
             runs.last_mut().filter(|_| opened.is_none()).ok_or_else(|| damaged(at))?.done = true;
@@ -355,7 +392,7 @@ fn scan(file: &File) -> Result<(Vec<Run>, u64)> {
                 .ok()
                 .filter(|_| opened.is_none())
                 .ok_or_else(|| damaged(at))?;
-            opened = Some((run["run"].as_str().unwrap_or_default().to_owned(), end));
+            opened = Some((run, end));
         } else if opened.is_none() && line[0] != 0 {
             return Err(damaged(at));
         }

@@ -1,7 +1,8 @@
 //! One file's edit, in a form that can be made and unmade.
 
 use std::ffi::{OsStr, OsString};
-use std::path::Path;
+use std::fs;
+use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
@@ -23,8 +24,8 @@ pub struct Record {
     size: u64,
     check: String,
     pub(super) splices: Vec<Splice>,
-    /// The device and inode, to tell when two names are one file.
-    pub(super) identity: Option<(u64, u64)>,
+    /// Where a symbolic link leads, to tell when two names are one file.
+    pub(super) target: Option<PathBuf>,
 }
 
 /// Which side of an edit a file is on.
@@ -37,16 +38,19 @@ pub(super) enum State {
 }
 
 impl Record {
-    /// Makes sure that the file may be written, and notes how to know it again.
+    /// Makes sure that a file which the plan changes may be written, and notes how to know it again.
     pub fn new(file: &crate::FileSource, plan: &Plan) -> Result<Self> {
         let path = file.path().unwrap_or(Path::new(""));
         let record = || {
+            if !plan.is_empty() {
+                super::disk::open_for_writing(path)?;
+            }
             Ok(Self {
                 name: path.file_name().unwrap_or_default().to_owned(),
                 size: file.size(),
                 check: checksum(file, &plan.splices)?,
                 splices: plan.splices.clone(),
-                identity: super::disk::writable_identity(path)?,
+                target: path.is_symlink().then(|| fs::canonicalize(path)).transpose()?,
             })
         };
         record().map_err(|error: Error| error.with_path(path))
@@ -150,7 +154,7 @@ impl Record {
             size,
             check: record["check"].as_str()?.to_owned(),
             splices,
-            identity: None,
+            target: None,
         })
     }
 }
