@@ -101,12 +101,14 @@ impl AtomicFile {
     }
 
     /// Whether `path` is named like the hidden file, which a killed process leaves behind.
-    pub fn is_temporary(path: impl AsRef<Path>) -> bool {
+    #[cfg(any(feature = "archive", test))]
+    pub(crate) fn is_temporary(path: impl AsRef<Path>) -> bool {
         path.as_ref().extension().is_some_and(|extension| extension == TEMPORARY_EXTENSION)
     }
 
     /// The hidden file, open for reading and writing.
-    pub fn as_file(&self) -> &File {
+    #[cfg(feature = "archive")]
+    pub(crate) fn as_file(&self) -> &File {
         &self.file
     }
 

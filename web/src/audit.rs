@@ -1,6 +1,6 @@
 //! Checking a frame or a reel.
 
-use dpxkit::audit::{self, Checked, Checks, Group, Profile, Severity, Sound, Span};
+use dpxkit::audit::{self, Checked, Checks, Group, Profile, Severity, Sound};
 use wasm_bindgen::prelude::*;
 
 use crate::js::{Options, Result, array, object};
@@ -43,8 +43,8 @@ impl Audit {
     pub fn finish(self) -> JsValue {
         let report = self.reel.finish();
         object(&[
-            ("frames", (report.frames as f64).into()),
-            ("issues", array(report.groups.iter().map(describe_group))),
+            ("frames", (report.frames() as f64).into()),
+            ("issues", array(report.groups().iter().map(describe_group))),
             ("json", report.to_json(Severity::Error).into()),
             ("csv", report.to_csv().into()),
         ])
@@ -52,7 +52,7 @@ impl Audit {
 }
 
 fn describe_group(group: &Group) -> JsValue {
-    let run = |span: &Span| Some(array([span.first.number? as f64, span.last.number? as f64]));
+    let runs = group.ranges().map(|run| array([*run.start() as f64, *run.end() as f64]));
     let issue = group.issue();
     object(&[
         ("id", issue.id.into()),
@@ -61,6 +61,6 @@ fn describe_group(group: &Group) -> JsValue {
         ("field", issue.field.map(|field| field.to_string()).into()),
         ("found", issue.found.as_str().into()),
         ("expected", issue.expected.as_ref().into()),
-        ("frames", array(group.spans.iter().filter_map(run))),
+        ("frames", array(runs)),
     ])
 }

@@ -2,9 +2,9 @@
 
 use std::fmt::Write;
 
-use super::{FrameId, Report, Severity, Span};
+use super::report::{FrameId, Span};
+use super::{Report, Severity, cell};
 use crate::Printable;
-use crate::edit::cell;
 
 /// The version of the CSV's columns and of the JSON's keys.
 const VERSION: u32 = 1;

@@ -9,20 +9,15 @@ use crate::{Field, Header, Reader, Source, Version};
 /// The embedded name, where there is one, against the file's own.
 pub(super) fn check_name(header: &Header, name: &str, profile: Profile, issues: &mut Issues) {
     let Some(embedded) = header.text(field::FILE_NAME) else { return };
-    // Scanners write whole paths. The standard does not say that they may not, but FADGI does.
     let fadgi = profile == Profile::Fadgi;
-    let own_part =
-        if fadgi { &embedded } else { embedded.rsplit(['/', '\\']).next().unwrap_or_default() };
-    if own_part != name {
-        let message = "the embedded name is not the file's";
-        issues.add(
-            "file-name-differs",
-            Severity::error_if(fadgi),
-            field::FILE_NAME,
-            message,
-            format!("\"{name}\""),
-        );
+    let own_part = embedded.rsplit(['/', '\\']).next().unwrap_or_default();
+    // The standard allows a folder before the name, and the guideline any preface; embARC neither.
+    if embedded == name || (!fadgi && own_part == name) {
+        return;
     }
+    let severity = Severity::error_if(fadgi && !embedded.ends_with(name));
+    let message = "the embedded name is not the file's";
+    issues.add("file-name-differs", severity, field::FILE_NAME, message, format!("\"{name}\""));
 }
 
 pub(super) fn check<S: Source>(reader: &Reader<S>, issues: &mut Issues) {
@@ -77,9 +72,14 @@ fn format_of(field: Field) -> &'static str {
 fn has_format(header: &Header, field: Field, text: &str) -> bool {
     match field {
         field::CREATION_DATE | field::SOURCE_DATE => header.date(field).is_some_and(|date| {
-            [date.to_smpte(Version::V1), date.to_smpte(Version::V2), date.to_string()]
-                .iter()
-                .any(|form| form == text)
+            // ISO 8601 may have a colon within the offset from UTC.
+            let iso = date.to_string();
+            let with_colon = date.zone().filter(|zone| zone.len() == 5).map(|_| {
+                let (start, minutes) = iso.split_at(iso.len() - 2);
+                format!("{start}:{minutes}")
+            });
+            let forms = [date.to_smpte(Version::V1), date.to_smpte(Version::V2), iso];
+            forms.into_iter().chain(with_colon).any(|form| form == text)
         }),
         field::CREATOR => text.split_once(", ").is_some_and(|(country, entity)| {
             country.len() == 2

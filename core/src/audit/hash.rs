@@ -5,9 +5,9 @@ use std::ops::Range;
 
 use sha2::{Digest, Sha256};
 
-use crate::edit::hex;
+use super::hex;
 use crate::source::Strip;
-use crate::{Error, Printable, Reader, Result, Source};
+use crate::{Concern, Error, Finding, FindingKind, Printable, Reader, Result, Source};
 
 /// The SHA-256, in hexadecimal, of each element's stored bytes in turn. The header, the user data
 /// and the metadata do not count, wherever they are.
@@ -26,11 +26,15 @@ pub fn image_hash<S: Source>(reader: &Reader<S>) -> Result<String> {
 
 fn image_ranges<S: Source>(reader: &Reader<S>) -> Result<Vec<Range<u64>>> {
     let (layout, size) = (reader.check()?, reader.source().size());
-    if layout.left_out().is_empty() {
+    let may_be_longer = |finding: &Finding| {
+        finding.concern == Concern::Doubt
+            && !matches!(finding.kind, FindingKind::ImageOffset | FindingKind::ElementOffset)
+    };
+    if layout.left_out().is_empty() && !layout.findings().iter().any(may_be_longer) {
         let range = |index| reader.data_range(index).map(|range| range.start..range.end.min(size));
         return layout.elements().iter().map(|element| range(element.index())).collect();
     }
-    // An element that cannot be read has no known end, so all that could be part of it counts.
+    // The data has no known end, so all that could be part of it counts.
     let start = layout.data_start();
     let metadata =
         layout.metadata_range().filter(|range| range.start > start).unwrap_or(size..size);

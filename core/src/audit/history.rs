@@ -17,14 +17,14 @@ use crate::{Reader, Result, Source, UserData};
 /// assert!(history.problems().is_empty());
 /// assert_eq!(history.to_string(), "O=positive, G=16mm\r\nO=DPXv2, W=10-bit\r\n");
 /// ```
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct History {
     lines: Vec<Vec<(String, String)>>,
 }
 
 impl History {
     /// The user identification that marks user data as a process history.
-    pub const USER_ID: &'static str = "FADGI process history";
+    pub(crate) const USER_ID: &'static str = "FADGI process history";
 
     /// The 13 keys and what each stands for.
     pub const KEYS: [(&'static str, &'static str); 13] = [

@@ -8,6 +8,7 @@ type Text = Cow<'static, str>;
 
 /// How grave an [`Issue`] is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
 pub enum Severity {
     /// Allowed, but worth knowing.
     Info,

@@ -20,13 +20,17 @@
 //! # Ok::<(), dpxkit::Error>(())
 //! ```
 
+pub(crate) mod cell;
 mod continuity;
 mod export;
 mod fadgi;
 #[cfg(feature = "archive")]
 mod hash;
+#[cfg(feature = "archive")]
+pub(crate) mod hex;
 mod history;
 mod issue;
+pub(crate) mod names;
 mod pixels;
 #[cfg(feature = "archive")]
 mod policy;
@@ -47,8 +51,8 @@ pub(crate) use issue::{fields_in_use, stated};
 #[cfg(feature = "archive")]
 pub use policy::Policy;
 pub use reel::Audit;
-pub use report::{FrameId, Group, Report, Span};
-pub(crate) use smpte::code_since;
+pub use report::{Group, Report};
+pub(crate) use smpte::{KEY_CODE_FIELDS, code_since, date_spelling};
 pub use wav::Sound;
 
 use crate::{Error, ErrorKind, Header, Reader, Source};
@@ -126,11 +130,6 @@ impl Checked {
     /// Stands for a file that could not be opened.
     pub fn unreadable(name: &str, error: &Error) -> Self {
         Self { name: name.into(), issues: vec![unreadable("unreadable", error)], header: None }
-    }
-
-    /// What was found in this frame alone.
-    pub fn issues(&self) -> &[Issue] {
-        &self.issues
     }
 }
 

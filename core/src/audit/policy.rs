@@ -4,7 +4,7 @@ use toml::{Table, Value as Toml};
 
 use super::Severity;
 use super::issue::Issues;
-use crate::edit::{Target, simplified};
+use super::names::{Target, codes_named, simplified};
 use crate::field::{self, Kind};
 use crate::{Error, Field, FrameRate, Header, Result, Value};
 
@@ -42,14 +42,21 @@ struct Rule {
 
 #[derive(Clone, Debug)]
 enum Test {
-    OneOf(Vec<Toml>),
-    NoneOf(Vec<Toml>),
+    OneOf(Vec<Choice>),
+    NoneOf(Vec<Choice>),
     Min(f64),
     Max(f64),
     Contains(String),
     StartsWith(String),
     EndsWith(String),
     Present(bool),
+}
+
+#[derive(Clone, Debug)]
+struct Choice {
+    given: Toml,
+    /// The codes that it names, if it is a code's meaning.
+    codes: Vec<u32>,
 }
 
 impl Policy {
@@ -145,17 +152,14 @@ fn number(operand: &Toml) -> Option<f64> {
     operand.as_float().or(operand.as_integer().map(|whole| whole as f64))
 }
 
-/// Whether `name` is the code's meaning or the end of it: `RGB`, `linear`, `BT.709`.
-fn means(field: Field, code: u32, name: &str) -> bool {
-    let (meaning, name) = (simplified(field.meaning(code).unwrap_or_default()), simplified(name));
-    // "RGB" is not the end of "A, R, G, B".
-    !name.is_empty()
-        && (meaning == name || (field.of(0) != field::DESCRIPTOR && meaning.ends_with(&name)))
-}
-
 impl Test {
     fn read(field: Field, test: &str, operand: &Toml) -> Result<Self, String> {
         let is_text = matches!(field.kind(), Kind::Text | Kind::Date | Kind::Timecode);
+        // No sound frame holds such text, and a code page may have garbled it.
+        let operands = operand.as_array().map_or(std::slice::from_ref(operand), Vec::as_slice);
+        if let Some(text) = operands.iter().filter_map(Toml::as_str).find(|text| !text.is_ascii()) {
+            return Err(format!("{text:?} is not ASCII, which is all that a field holds"));
+        }
         let wanted = if is_text {
             "the field holds text; put it in quotes"
         } else {
@@ -165,16 +169,20 @@ impl Test {
         let limit = || number(operand).filter(|_| !is_text).ok_or("min and max compare numbers");
         let choices = || {
             let choices = operand.as_array().cloned().unwrap_or_else(|| vec![operand.clone()]);
-            let fits = |choice: &Toml| match choice.as_str() {
-                Some(name) => is_text || (0..255).any(|code| means(field, code, name)),
-                None => !is_text && number(choice).is_some(),
-            };
-            match choices.iter().find(|choice| !fits(choice)) {
-                Some(choice) => {
-                    Err(format!("{} is no value of this field: {wanted}", spelled(choice)))
+            let read = |choice: Toml| {
+                let codes =
+                    choice.as_str().map(|name| codes_named(field, name)).unwrap_or_default();
+                match choice.is_str() {
+                    true if is_text || !codes.is_empty() => Ok(Choice { given: choice, codes }),
+                    false if !is_text && number(&choice).is_some() => {
+                        Ok(Choice { given: choice, codes })
+                    }
+                    _ => Err(format!("{} is no value of this field: {wanted}", spelled(&choice))),
                 }
-                None if choices.is_empty() => Err("the list is empty".to_owned()),
-                None => Ok(choices),
+            };
+            match choices.is_empty() {
+                true => Err("the list is empty".to_owned()),
+                false => choices.into_iter().map(read).collect(),
             }
         };
         Ok(match simplified(test).as_str() {
@@ -191,7 +199,9 @@ impl Test {
     }
 
     fn describe(&self) -> String {
-        let list = |choices: &[Toml]| choices.iter().map(spelled).collect::<Vec<_>>().join(" or ");
+        let list = |choices: &[Choice]| {
+            choices.iter().map(|choice| spelled(&choice.given)).collect::<Vec<_>>().join(" or ")
+        };
         match self {
             Self::OneOf(choices) => list(choices),
             Self::NoneOf(choices) => format!("not {}", list(choices)),
@@ -220,10 +230,10 @@ impl Test {
             Some(&Value::Real(number)) => (None, Some(stored(number.into()))),
             _ => (None, None),
         };
-        let equals = |choice: &Toml| match (choice.as_str(), value) {
-            (Some(name), Some(&Value::Integer(code))) => means(field, code, name),
+        let equals = |Choice { given, codes }: &Choice| match (given.as_str(), value) {
+            (Some(_), Some(Value::Integer(code))) => codes.contains(code),
             (Some(wanted), _) => text.unwrap_or_default() == wanted,
-            (None, _) => number(choice).map(stored) == found,
+            (None, _) => number(given).map(stored) == found,
         };
         match self {
             Self::OneOf(choices) => choices.iter().any(equals),

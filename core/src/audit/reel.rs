@@ -2,7 +2,8 @@
 
 use super::Severity::{Error, Warning};
 use super::continuity::Continuity;
-use super::{Checked, FrameId, Issue, Profile, Report, Sound};
+use super::report::FrameId;
+use super::{Checked, Issue, Profile, Report, Sound};
 use crate::{FrameRate, Header, field};
 
 /// Gathers the findings on many frames. It keeps one header and the ranges of its findings, so

@@ -1,13 +1,13 @@
 //! Findings, grouped over ranges of frames.
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::{Issue, Profile, Severity};
 
 /// A frame, as a report names it.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct FrameId {
+pub(super) struct FrameId {
     /// The file's name. A missing frame has none.
     pub name: Option<Arc<str>>,
     /// The number in the file's name.
@@ -16,8 +16,7 @@ pub struct FrameId {
 
 /// Consecutive frames that have the same finding.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Span {
+pub(super) struct Span {
     /// The first of them.
     pub first: FrameId,
     /// The last of them.
@@ -32,10 +31,9 @@ pub struct Span {
 
 /// One kind of finding on one field, wherever it occurs.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Group {
     /// Where it occurs, in order; never empty.
-    pub spans: Vec<Span>,
+    pub(super) spans: Vec<Span>,
     /// The place in the audit of the frame that would lengthen the last span.
     next_place: Option<u64>,
 }
@@ -46,24 +44,23 @@ impl Group {
         &self.spans[0].issue
     }
 
-    /// How many frames have it.
-    pub fn frames(&self) -> u64 {
+    /// The runs of frames that have it, by the numbers in their names.
+    pub fn ranges(&self) -> impl Iterator<Item = RangeInclusive<u64>> {
+        self.spans.iter().filter_map(|span| Some(span.first.number?..=span.last.number?))
+    }
+
+    pub(super) fn frames(&self) -> u64 {
         self.spans.iter().fold(0, |sum, span| sum.saturating_add(span.frames))
     }
 }
 
 /// What an [`Audit`](super::Audit) found.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Report {
-    /// The rules that were applied.
-    pub profile: Profile,
-    /// How many files were looked at.
-    pub frames: u64,
-    /// How many sequences they make.
-    pub sequences: u64,
-    /// The findings, gravest first.
-    pub groups: Vec<Group>,
+    pub(super) profile: Profile,
+    pub(super) frames: u64,
+    pub(super) sequences: u64,
+    pub(super) groups: Vec<Group>,
 }
 
 impl Report {
@@ -71,8 +68,18 @@ impl Report {
         Self { profile, frames: 0, sequences: 0, groups: Vec::new() }
     }
 
+    /// How many files were looked at.
+    pub fn frames(&self) -> u64 {
+        self.frames
+    }
+
+    /// The findings, gravest first.
+    pub fn groups(&self) -> &[Group] {
+        &self.groups
+    }
+
     /// How many groups have this severity.
-    pub fn count(&self, severity: Severity) -> usize {
+    pub(super) fn count(&self, severity: Severity) -> usize {
         self.groups.iter().filter(|group| group.issue().severity == severity).count()
     }
 

@@ -3,9 +3,17 @@
 use super::Profile;
 use super::Severity::{self, Error, Info, Warning};
 use super::issue::{Issue, Issues, fields_in_use};
-use crate::edit::{DateStyle, KEY_CODE_FIELDS, has_named_zone};
 use crate::field::{self, Kind};
-use crate::{Colorimetric, Field, FrameRate, Header, Packing, Transfer, Version};
+use crate::{Colorimetric, DateTime, Field, FrameRate, Header, Packing, Transfer, Version};
+
+/// The text fields that hold a fixed number of digits.
+pub(crate) const KEY_CODE_FIELDS: [Field; 5] = [
+    field::FILM_MANUFACTURER,
+    field::FILM_TYPE,
+    field::PERF_OFFSET,
+    field::KEY_PREFIX,
+    field::KEY_COUNT,
+];
 
 /// Fields in which zero is no possible value, and so stands for a writer's "unknown".
 const NEVER_ZERO: [Field; 10] = [
@@ -78,7 +86,24 @@ fn text(header: &Header, field: Field, issues: &mut Issues) {
             "not part of a key code",
             format!("{} digits", field.size()),
         );
+    } else if header.edition() == Version::V1
+        && text.len() == bytes.len()
+        && field != field::MAGIC
+        && !KEY_CODE_FIELDS.contains(&field)
+    {
+        let expected = format!("{} characters at most", field.size() - 1);
+        issues.add("text-not-terminated", Info, field, "V1.0 ends all text with a NUL", expected);
     }
+}
+
+fn has_named_zone(date: &DateTime) -> bool {
+    date.zone().is_some_and(|zone| zone != "Z" && !zone.starts_with(['+', '-']))
+}
+
+/// The date as this version asks for it.
+pub(crate) fn date_spelling(date: &DateTime, version: Version) -> String {
+    // Only V1.0, and FADGI after it, has a spelling for a zone's name.
+    date.to_smpte(if has_named_zone(date) { Version::V1 } else { version })
 }
 
 fn date(header: &Header, field: Field, issues: &mut Issues) {
@@ -89,7 +114,7 @@ fn date(header: &Header, field: Field, issues: &mut Issues) {
     let Some(date) = header.date(field) else {
         return issues.add("date-invalid", Warning, field, "not a date", form);
     };
-    let spelling = DateStyle::Smpte.spell(&date, version);
+    let spelling = date_spelling(&date, version);
     if text != spelling {
         issues.add(
             "date-spelling",
@@ -214,6 +239,10 @@ fn element(header: &Header, index: usize, issues: &mut Issues) {
             message,
             "a code that names primaries or densities",
         );
+    }
+    // The standard does not say how a negative reference is stored.
+    if header.integer(field::SIGN.of(index)) == Some(1) && depth <= 16 {
+        return;
     }
     let (low, high) = (field::LOW_CODE.of(index), field::HIGH_CODE.of(index));
     let reference =

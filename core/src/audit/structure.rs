@@ -1,10 +1,12 @@
 //! The rules on where things are in the file: the layout's findings, lengths and alignment.
 
+use std::ops::Range;
+
 use super::Severity::{self, Error, Info, Warning};
 use super::issue::Issues;
 use crate::{
-    Concern, Finding, FindingKind as Kind, Header, Layout, Metadata, Reader, Source, UserData,
-    Version, field,
+    Concern, ElementLayout, Finding, FindingKind as Kind, Header, Layout, Metadata, Reader, Source,
+    UserData, Version, field,
 };
 
 pub(super) fn check<S: Source>(reader: &Reader<S>, issues: &mut Issues) {
@@ -24,6 +26,7 @@ pub(super) fn check<S: Source>(reader: &Reader<S>, issues: &mut Issues) {
     }
     lengths(header, issues);
     alignment(header, layout, issues);
+    extents(header, layout, size, issues);
     metadata_format(reader, layout, issues);
 }
 
@@ -33,9 +36,11 @@ fn severity(finding: &Finding, header: &Header) -> Severity {
         Kind::ShortHeader | Kind::LinePaddingIsAlignment => {
             Severity::error_if(header.edition() >= Version::V2Hdr)
         }
-        Kind::EncryptionKeyZero | Kind::DirtMap | Kind::PackingDoubtful | Kind::LinesDoubtful => {
-            Warning
-        }
+        Kind::EncryptionKeyZero
+        | Kind::DirtMap
+        | Kind::PackingDoubtful
+        | Kind::LinesDoubtful
+        | Kind::SurplusData => Warning,
         _ => Error,
     }
 }
@@ -71,7 +76,10 @@ fn expected(finding: &Finding, layout: &Layout, size: u64) -> String {
         Kind::LinesUnpadded | Kind::LinesRunOn | Kind::LinesDoubtful => {
             "lines padded with zeros to 32 bits"
         }
-        _ => "what the standard describes",
+        Kind::SurplusData => "a size, depth and descriptor that account for the data",
+        Kind::ElementUnreadable => "a valid descriptor, depth and encoding",
+        Kind::DirtMap => "an element packed as the standard describes",
+        Kind::VendorIgnored => "a name that no reader takes to mean run-on lines",
     };
     words.to_owned()
 }
@@ -143,6 +151,39 @@ fn alignment(header: &Header, layout: &Layout, issues: &mut Issues) {
                     "a multiple of 4",
                 );
             }
+        }
+    }
+}
+
+/// Each section has its own bytes, and all that the header announces. Where run-length data ends
+/// is not known from the header.
+fn extents(header: &Header, layout: &Layout, size: u64, issues: &mut Issues) {
+    let metadata = layout.metadata_range();
+    let starts = || layout.elements().iter().map(ElementLayout::offset);
+    let overlaps = |metadata: &Range<u64>| {
+        let covers = |element: &ElementLayout| {
+            !element.rle && (element.offset()..element.needed_end()).contains(&metadata.start)
+        };
+        starts().any(|start| metadata.contains(&start)) || layout.elements().iter().any(covers)
+    };
+    if metadata.as_ref().is_some_and(overlaps) {
+        let message = "the standards-based metadata overlaps the image data";
+        let expected = "a section before or after the image data";
+        issues.add(Kind::MetadataOffset.id(), Error, field::METADATA_OFFSET, message, expected);
+    }
+    for element in layout.elements() {
+        let field = field::IMAGE_PADDING.of(element.index());
+        let (Some(padding), Some(data)) = (header.integer(field), element.data_range()) else {
+            continue;
+        };
+        let later = starts().chain(metadata.as_ref().map(|range| range.start));
+        let next = later.filter(|&start| start > data.start).fold(size, u64::min);
+        if let Some(room) = next.checked_sub(data.end).filter(|&room| room < padding.into())
+            && !issues.faults(field)
+        {
+            let severity = Severity::error_if(header.edition() >= Version::V2Hdr);
+            let message = "the end-of-image padding is not in the file";
+            issues.add("image-padding-absent", severity, field, message, room.to_string());
         }
     }
 }

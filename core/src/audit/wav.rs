@@ -6,15 +6,14 @@ use crate::{Error, Result, Source};
 const MOST_CHUNKS: usize = 4096;
 
 /// How long a WAV file plays, to compare with the picture.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
+#[derive(Clone, Debug)]
 pub struct Sound {
     /// Samples in each channel that the file really holds.
-    pub samples: u64,
+    samples: u64,
     /// Samples per second.
-    pub sample_rate: u32,
+    sample_rate: u32,
     /// Whether the file ends before the samples that it announces.
-    pub cut: bool,
+    pub(super) cut: bool,
 }
 
 impl Sound {
@@ -75,7 +74,7 @@ impl Sound {
     }
 
     /// The playing time.
-    pub fn seconds(&self) -> f64 {
+    pub(super) fn seconds(&self) -> f64 {
         self.samples as f64 / f64::from(self.sample_rate)
     }
 }

@@ -1,5 +1,6 @@
 //! Dates as people, spreadsheets and other DPX writers spell them.
 
+use crate::audit::date_spelling;
 use crate::{DateTime, Version};
 
 /// How to read a date such as `01/02/2024`.
@@ -24,18 +25,12 @@ pub enum DateStyle {
 }
 
 impl DateStyle {
-    pub(crate) fn spell(self, date: &DateTime, version: Version) -> String {
+    pub(super) fn spell(self, date: &DateTime, version: Version) -> String {
         match self {
             Self::Iso => date.to_string(),
-            // Only V1.0, and FADGI after it, has a spelling for a zone's name.
-            Self::Smpte if has_named_zone(date) => date.to_smpte(Version::V1),
-            Self::Smpte => date.to_smpte(version),
+            Self::Smpte => date_spelling(date, version),
         }
     }
-}
-
-pub(crate) fn has_named_zone(date: &DateTime) -> bool {
-    date.zone().is_some_and(|zone| zone != "Z" && !zone.starts_with(['+', '-']))
 }
 
 const MONTHS: [&str; 12] = [
@@ -68,7 +63,7 @@ struct Tokens<'a> {
 
 /// Reads a date without guessing or dropping anything. The error completes a sentence that
 /// starts with the text.
-pub(crate) fn parse(text: &str, order: Option<DateOrder>) -> Result<DateTime, &'static str> {
+pub(super) fn parse(text: &str, order: Option<DateOrder>) -> Result<DateTime, &'static str> {
     let (text, offset) = split_offset(text.trim());
     let mut tokens = Tokens::read(text)?;
     if let Some(offset) = offset {

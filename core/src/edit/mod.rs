@@ -21,17 +21,13 @@
 //! # Ok::<(), dpxkit::Error>(())
 //! ```
 
-pub(crate) mod cell;
 mod date;
 mod draft;
 mod fix;
 #[cfg(feature = "archive")]
-pub(crate) mod hex;
-#[cfg(feature = "archive")]
 mod import;
 #[cfg(feature = "archive")]
 mod journal;
-mod names;
 mod plan;
 mod request;
 mod sections;
@@ -40,17 +36,12 @@ mod splice;
 mod value;
 mod xmp;
 
-pub(crate) use date::has_named_zone;
 pub use date::{DateOrder, DateStyle};
 pub use fix::fix;
 #[cfg(feature = "archive")]
 pub use import::{Import, decode_text, decode_xmp};
 #[cfg(feature = "archive")]
 pub use journal::{Entry, Journal, Record};
-#[cfg(feature = "archive")]
-pub(crate) use names::{Target, simplified};
 pub use plan::{Change, Plan};
 pub use request::{Edit, Options, Place};
 pub use sheet::Sheet;
-pub use splice::Splice;
-pub(crate) use value::KEY_CODE_FIELDS;

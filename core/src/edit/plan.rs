@@ -19,6 +19,7 @@ pub struct Change {
 /// The exact bytes that an edit changes in one file. Nothing has been written yet.
 #[derive(Clone, Debug, Default)]
 pub struct Plan {
+    /// In order. All other bytes stay, and keep their order.
     pub(super) splices: Vec<Splice>,
     pub(super) changes: Vec<Change>,
     pub(super) warnings: Vec<String>,
@@ -38,11 +39,6 @@ impl Plan {
     /// What was forced, or left as it is for want of one right answer.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
-    }
-
-    /// The changed byte ranges, in order. All other bytes stay, and keep their order.
-    pub fn splices(&self) -> &[Splice] {
-        &self.splices
     }
 
     /// The edited file, from the file that the plan was made for.

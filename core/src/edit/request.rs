@@ -1,10 +1,10 @@
 //! What should be set, and the plan that comes of it for one file.
 
 use super::draft::Draft;
-use super::names::Target;
 use super::sections::{UserEdit, valid_history};
 use super::{DateOrder, DateStyle, Plan, date, sheet, value, xmp};
-use crate::audit::History;
+use crate::audit::names::Target;
+use crate::audit::{History, KEY_CODE_FIELDS};
 use crate::field::{self, Kind};
 use crate::{
     ByteOrder, Error, Field, FrameRate, Header, Reader, Result, Source, UserData, Version,
@@ -282,7 +282,7 @@ impl Edit {
             || (field.is_structural() && shown.eq_ignore_ascii_case(cell))
             || match field.kind() {
                 Kind::Date => date(cell).is_some_and(|cell| date(&shown) == Some(cell)),
-                Kind::Text if value::KEY_CODE_FIELDS.contains(&field) => {
+                Kind::Text if KEY_CODE_FIELDS.contains(&field) => {
                     number.is_some() && shown.trim().parse().ok() == number
                 }
                 Kind::Text => {

@@ -1,8 +1,6 @@
 //! Headers as the rows of a spreadsheet.
 
-use super::cell;
-use super::value::KEY_CODE_FIELDS;
-use crate::audit::{History, stated};
+use crate::audit::{History, KEY_CODE_FIELDS, cell, stated};
 use crate::field::{self, Kind};
 use crate::{Field, Header, Printable, Reader, Result, Source, Value, Version};
 

@@ -6,8 +6,7 @@ use crate::Source;
 
 /// Bytes of the old file, and the bytes that take their place.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub struct Splice {
+pub(super) struct Splice {
     /// Where the bytes are in the old file.
     pub offset: u64,
     /// What is there.

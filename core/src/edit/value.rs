@@ -1,19 +1,10 @@
 //! From the text that a user gives to the bytes of one field.
 
-use super::names::simplified;
 use super::{Options, Place, date};
-use crate::audit::{code_since, timecode_rate};
+use crate::audit::names::codes_named;
+use crate::audit::{KEY_CODE_FIELDS, code_since, timecode_rate};
 use crate::field::{self, Kind};
 use crate::{Error, Field, Header, Result, Timecode, Value};
-
-/// The text fields that hold a fixed number of digits.
-pub(crate) const KEY_CODE_FIELDS: [Field; 5] = [
-    field::FILM_MANUFACTURER,
-    field::FILM_TYPE,
-    field::PERF_OFFSET,
-    field::KEY_PREFIX,
-    field::KEY_COUNT,
-];
 
 pub(super) fn refusal(field: Field, text: &str, why: &str) -> Error {
     Error::usage(format!("{field}: {text:?} {why}"))
@@ -49,7 +40,7 @@ pub(super) fn store(
         Kind::Timecode => return store_timecode(header, text, 0),
         Kind::Real => Value::Real(real(text).map_err(refuse)?),
         Kind::Integer | Kind::CodeValue => match integer(text)
-            .or_else(|why| named_code(field, text).ok_or(why))
+            .or_else(|why| codes_named(field, text).first().copied().ok_or(why))
         {
             Ok(code) if code_since(field, code).is_none_or(|since| since > version) => {
                 return Err(refuse(&format!("is not a code that {version} defines")));
@@ -125,15 +116,6 @@ fn real(text: &str) -> Result<f32, &'static str> {
         .ok_or("is not a number such as 24 or 23.976")
 }
 
-/// Whether `name` is a code's meaning or the end of it: `linear`, `BT.709`, `RGB`.
-fn named_code(field: Field, name: &str) -> Option<u32> {
-    let name = simplified(name);
-    let meanings = || (0..255).filter_map(|code| Some((code, simplified(field.meaning(code)?))));
-    let mut endings = meanings().filter(|(_, meaning)| name.len() > 1 && meaning.ends_with(&name));
-    let only_ending = endings.next().filter(|_| endings.next().is_none());
-    meanings().find(|(_, meaning)| *meaning == name).or(only_ending).map(|(code, _)| code)
-}
-
 /// Fills in `{name}`, `{stem}`, `{frame}`, `{position}` and `{count}`. A number may be moved and
 /// padded, as in `{frame-86400:06}`. `{{` is a brace, and so is one before anything but a
 /// lower-case word.
@@ -192,13 +174,6 @@ mod tests {
         for text in ["24.000", "24,000", "0.400", "2.5", "1,23", "-1", "1e3", "4294967296", ""] {
             assert!(integer(text).is_err(), "{text}");
         }
-    }
-
-    #[test]
-    fn codes_answer_to_their_meanings() {
-        assert_eq!(named_code(field::TRANSFER, "Linear"), Some(2));
-        assert_eq!(named_code(field::TRANSFER, "bt709"), Some(6));
-        assert_eq!(named_code(field::TRANSFER, "luminance"), None);
     }
 
     #[test]

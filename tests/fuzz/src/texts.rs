@@ -58,7 +58,7 @@ pub fn import(input: &[u8]) {
     let _ = (
         Policy::parse(&text),
         Manifest::parse(&text),
-        Sound::read(&input).map(|sound| sound.seconds()),
+        Sound::read(&input),
     );
     let _ = (HdrMetadata::from_klv(input), HdrMetadata::from_xml(input));
     if let Ok(import) = Import::parse(input) {

@@ -157,6 +157,7 @@ fn a_policy_adds_rules_and_refuses_its_own_typing_errors() {
         ("width.min = 4096", "found 8, expected at least 4096"),
         ("descriptor = 'luma'", "found 50, expected \"luma\""),
         ("creator = { starts-with = 'GB' }", "expected text starting \"GB\""),
+        ("sign = 'signed'", "found 0, expected \"signed\""),
         ("project = 'x'", "found undefined"),
     ] {
         assert!(check(policy).exits_with(1).text().contains(expected), "{policy}");
@@ -165,6 +166,8 @@ fn a_policy_adds_rules_and_refuses_its_own_typing_errors() {
         ("widht = 1", "no such header field"),
         ("width = { least = 1 }", "not one of"),
         ("descriptor = 'RBG'", "no value of"),
+        ("creator = { not = ['x', 'US,\u{a0}NARA'] }", "is not ASCII"),
+        ("encoding = 'encoded'", "no value of"),
         ("\nwidth 1", "line 2"),
     ] {
         check(policy).exits_with(1).saying("house.toml").saying(cause);

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use dpxkit::audit::{Checks, Profile, image_hash};
+use dpxkit::audit::{Profile, image_hash};
 use dpxkit::edit::{self, DateStyle, Edit, Import, Options, Place, Sheet};
 use dpxkit::{Reader, Version};
 use dpxkit_tests::corpus::{self, Expected};
@@ -49,12 +49,10 @@ fn growing_and_fixing_keep_the_datums() {
             let edited =
                 plan.unwrap_or_else(|error| panic!("{}: {error}", row.name)).apply(&file).unwrap();
             assert_eq!(&datums(&edited), expected, "{}", row.name);
-            let edited = Reader::from_slice(&edited).unwrap();
-            assert_eq!(image_hash(&edited).unwrap(), image_hash(&reader).unwrap(), "{}", row.name);
-            let checked = Checks::new(Profile::Smpte).frame("a.dpx", &edited);
-            let misplaced = checked
-                .issues()
-                .iter()
+            let hash = image_hash(&Reader::from_slice(&edited).unwrap()).unwrap();
+            assert_eq!(hash, image_hash(&reader).unwrap(), "{}", row.name);
+            let misplaced = crate::frames::issues(&edited, Profile::Smpte)
+                .into_iter()
                 .find(|issue| issue.id.contains("offset") || issue.id == "file-size-wrong");
             assert!(in_doubt || misplaced.is_none(), "{}: {misplaced:?}", row.name);
         }

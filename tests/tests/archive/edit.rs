@@ -352,3 +352,12 @@ fn hashes_cover_the_picture_and_nothing_else() {
     let expected = "s.0001.dpx: the image data has changed\ns.0004.dpx: not in the manifest\ns.0003.dpx: missing\n1 picture unchanged, 3 faults\n";
     assert_eq!(said, expected);
 }
+
+#[test]
+fn the_hash_covers_lines_that_the_header_may_have_left_out() {
+    let understated = Frame::new().number(776, 3);
+    let reel = Reel::of([understated.clone()]);
+    reel.dpx("hash", &["--output", "m.txt"]).succeeds();
+    reel.write(1, &understated.put(2175, &[0xf0]));
+    reel.dpx("hash", &["--verify", "m.txt"]).exits_with(1);
+}

@@ -1,10 +1,12 @@
-//! Frames made from the standard's offsets, with none of the product's code.
+//! Frames made from the standard's offsets, with none of the product's code, and what it finds in them.
 
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::PathBuf;
 use std::process::Command;
 
+use dpxkit::Reader;
+use dpxkit::audit::{Audit, Checks, Issue, Profile};
 use dpxkit_tests::{Run, dpx, scratch};
 
 /// The bytes of one big-endian frame.
@@ -101,6 +103,13 @@ impl Frame {
     pub fn picture(&self) -> &[u8] {
         &self.0[self.number_at(4) as usize..][..128]
     }
+}
+
+/// What an audit finds in a file named `a.dpx` and in its pixels, gravest first.
+pub fn issues(file: &[u8], profile: Profile) -> Vec<Issue> {
+    let (reader, mut audit) = (Reader::from_slice(file).unwrap(), Audit::new(profile));
+    audit.add(None, Checks::new(profile).frame("a.dpx", &reader).with_pixels(&reader));
+    audit.finish().groups().iter().map(|group| group.issue().clone()).collect()
 }
 
 pub fn name(number: u32) -> String {

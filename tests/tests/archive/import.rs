@@ -75,6 +75,14 @@ fn a_fault_names_its_row_and_changes_nothing() {
         .saying("row 1: there is no field named \"craetor\"");
     import(&reel, "width,remarks\n8,x", &[]).saying("the column \"remarks\" names no field");
     import(&reel, "creator\nx\ny", &[]).saying("row 3: with more than one row");
+    for (twice, cause) in [
+        ("frame-rate,film-rate\n25,24", "repeats an earlier column"),
+        (r#"{"PROJECT_NAME": "a", "project": "b"}"#, "repeats an earlier name"),
+        (r#"{"CREATOR": "a", "CREATOR": "b"}"#, "given twice"),
+    ] {
+        assert_eq!(import(&reel, twice, &[]).saying(cause).code, Some(1));
+    }
+    assert_eq!(import(&reel, r#"{"CREATOR": "\":\\", "SLATE": ":"}"#, &[]).code, Some(0));
     import(&reel, b"PK\x03\x04", &[]).saying("save it as CSV");
     import(&reel, "source-date\n01/02/1931", &["--date-order", "dmy"]);
     assert_eq!(reel.read(2).text_at(1532, 24), "1931:02:01");

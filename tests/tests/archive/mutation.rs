@@ -108,7 +108,7 @@ fn damaged_frames_are_audited_and_edited_without_harm() {
             compared += 1;
         }
     }
-    assert!(compared > ROUNDS && audit.finish().frames == ROUNDS as u64);
+    assert!(compared > ROUNDS && audit.finish().frames() == ROUNDS as u64);
 }
 
 #[test]

@@ -1,13 +1,10 @@
 //! One fault in one frame gives one finding, with its id, severity and offset.
 
-use dpxkit::Reader;
-use dpxkit::audit::{Checks, Profile};
+use dpxkit::audit::Profile;
 
-use crate::frames::Frame;
+use crate::frames::{Frame, issues};
 
 fn findings(frame: &Frame, profile: Profile) -> Vec<String> {
-    let reader = Reader::from_slice(&frame.0).unwrap();
-    let checked = Checks::new(profile).frame("a.dpx", &reader).with_pixels(&reader);
     let spell = |issue: &dpxkit::audit::Issue| {
         assert!(!issue.found.is_empty() && !issue.expected.is_empty(), "{issue:?}");
         format!(
@@ -17,7 +14,7 @@ fn findings(frame: &Frame, profile: Profile) -> Vec<String> {
             issue.field.map_or(0, |field| field.offset())
         )
     };
-    checked.issues().iter().map(spell).collect()
+    issues(&frame.0, profile).iter().map(spell).collect()
 }
 
 #[test]
@@ -30,7 +27,17 @@ fn the_standards_rules() {
         frame.0.resize(2176 + 132, 0);
         frame.put(2176, format)
     };
+    let followed_by = |frame: Frame, bytes: &[u8]| {
+        Frame([&frame.0, bytes].concat()).number(16, 2176 + bytes.len() as u32)
+    };
+    let metadata_before = |len| {
+        let frame = Frame::at(4096).put(8, b"V2.0HDR").put(668, &[1]).put(1972, &[255; 3]);
+        frame.number(784, 0).number(792, 1023).number(664, 2048).put(2048, b"XMP").number(2176, len)
+    };
     for sound in [
+        metadata_before(1916),
+        followed_by(hdr(), &[0; 8]).number(816, 8),
+        v2().put(1556, &[b'x'; 32]),
         v1(),
         v2(),
         hdr(),
@@ -80,6 +87,16 @@ fn the_standards_rules() {
         (v2().number(1724, real(24.0)).number(1920, 0x24), "warning timecode-invalid 1920"),
         (v2().put(1928, &[2]), "warning code-reserved 1928"),
         (hdr().put(1930, &[250]), "info video-signal-incomplete 1972"),
+        (v1().put(1556, &[b'x'; 32]), "info text-not-terminated 1556"),
+        (v2().number(816, 8), "warning image-padding-absent 816"),
+        (followed_by(hdr(), &[0; 4]).number(816, 8), "error image-padding-absent 816"),
+        (followed_by(v2(), &[7; 32]), "warning surplus-data 800"),
+        (hdr().number(780, 1).number(784, -512i32 as u32).number(792, 511), "info signed-data 780"),
+        (metadata_before(1917), "error metadata-offset-wrong 664"),
+        (
+            followed_by(hdr().number(664, 2172).put(2172, b"XMP\0"), &[0; 128]),
+            "error metadata-offset-wrong 664",
+        ),
         (v2().put(2175, &[1]), "warning padding-not-zero 804"),
     ] {
         assert_eq!(findings(&frame, Profile::Smpte), [expected]);
@@ -109,9 +126,12 @@ fn fadgis_rules() {
             .user_data("FADGI digitization process histo", history.as_bytes())
     };
     let sound = || with_history("O=print, G=35mm\r\n");
-    assert_eq!(findings(&sound(), Profile::Fadgi), [""; 0]);
+    for frame in [sound(), sound().put(136, b"2016-03-22T19:07+01:00")] {
+        assert_eq!(findings(&frame, Profile::Fadgi), [""; 0]);
+    }
     for (frame, expected) in [
         (sound().put(36, b"b"), "error file-name-differs 36"),
+        (sound().put(36, b"reel1/a.dpx"), "warning file-name-differs 36"),
         (sound().put(160, &[0]), "error fadgi-field-missing 160"),
         (sound().put(160, b"USA,"), "error fadgi-format 160"),
         (sound().put(140, b"/"), "error fadgi-format 136"),

@@ -1,8 +1,9 @@
 //! What each column of a CSV is for.
 
 use super::table::Row;
-use crate::edit::names::{Target, resembled, simplified};
-use crate::edit::{hex, sheet};
+use crate::audit::hex;
+use crate::audit::names::{Target, resembled, simplified};
+use crate::edit::sheet;
 use crate::field::{self, Section};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,7 +54,7 @@ impl Columns {
                 {
                     Column::Ignored
                 }
-                Some(target) if kinds.contains(&Column::Value(target)) => {
+                Some(target) if repeats(target, &kinds) => {
                     return Err(format!("{name:?} repeats an earlier column"));
                 }
                 Some(target) => Column::Value(target),
@@ -80,6 +81,15 @@ impl Columns {
         }
         Ok(Self { kinds, from_embarc, unknown })
     }
+}
+
+/// Whether an earlier column gives the same value, so that one of the two would be lost.
+pub(super) fn repeats(target: Target, earlier: &[Column]) -> bool {
+    let is_rate = |target| matches!(target, Target::Field(field::FILM_RATE | field::TV_RATE));
+    let covers = |one, other| one == other || (one == Target::FrameRate && is_rate(other));
+    earlier.iter().any(
+        |kind| matches!(*kind, Column::Value(other) if covers(target, other) || covers(other, target)),
+    )
 }
 
 /// Sizes and offsets follow from an edit, so an export that was made before it has other ones.

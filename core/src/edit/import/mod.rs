@@ -8,10 +8,10 @@ use std::collections::HashMap;
 
 pub use decode::{decode_text, decode_xmp};
 
-use super::names::Target;
 use super::request::Mode;
-use super::{Edit, Place, Plan, cell, sheet};
-use crate::audit::History;
+use super::{Edit, Place, Plan, sheet};
+use crate::audit::names::Target;
+use crate::audit::{History, cell};
 use crate::field::Kind;
 use crate::{Error, Printable, Reader, Result, Source};
 use columns::{Column, Columns};
@@ -72,6 +72,9 @@ impl Import {
         for (name, value) in &object {
             let target = Target::named(name)
                 .ok_or_else(|| Error::invalid(format!("there is no field named {name:?}")))?;
+            if columns::repeats(target, &kinds) {
+                return Err(Error::invalid(format!("{name:?} repeats an earlier name")));
+            }
             kinds.push(Column::Value(target));
             match value {
                 serde_json::Value::String(text) => cells.push_field(text),
@@ -83,6 +86,9 @@ impl Import {
                     )));
                 }
             }
+        }
+        if member_count(text) > kinds.len() {
+            return Err(Error::invalid("a name is given twice"));
         }
         if kinds.is_empty() {
             return Err(Error::invalid("the file sets nothing"));
@@ -264,4 +270,14 @@ impl Import {
             None => Ok(text.replace(['\u{a0}', '\u{202f}'], " ")),
         }
     }
+}
+
+/// The members of a flat JSON object as it is written; a parser keeps one for each name.
+fn member_count(json: &str) -> usize {
+    let unescaped = json.replace("\\\\", "").replace("\\\"", "");
+    unescaped
+        .split('"')
+        .step_by(2)
+        .map(|between_strings| between_strings.matches(':').count())
+        .sum()
 }

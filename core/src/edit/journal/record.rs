@@ -7,8 +7,9 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
+use crate::audit::hex;
+use crate::edit::Plan;
 use crate::edit::splice::{Splice, Spliced};
-use crate::edit::{Plan, hex};
 use crate::{Error, Result, Source};
 
 /// How much of a file's start tells it from another frame.

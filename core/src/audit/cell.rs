@@ -22,7 +22,7 @@ pub(crate) fn guarded(text: &str) -> String {
 }
 
 /// Puts an apostrophe before a formula, and before text that would not come back as it is.
-pub(super) fn guarded_text(text: &str) -> String {
+pub(crate) fn guarded_text(text: &str) -> String {
     if would_be_converted(text.trim_start_matches('\'')) {
         format!("'{text}")
     } else {
@@ -32,7 +32,7 @@ pub(super) fn guarded_text(text: &str) -> String {
 
 /// Takes off an apostrophe that [`guarded_text`] would have put there, and no other.
 #[cfg(feature = "archive")]
-pub(super) fn unguarded(cell: &str) -> &str {
+pub(crate) fn unguarded(cell: &str) -> &str {
     cell.strip_prefix('\'').filter(|text| guarded_text(text) == cell).unwrap_or(cell)
 }
 
