@@ -1,9 +1,11 @@
 //! Pixel types and colour spaces, in both crates' terms.
 
 use dpxkit::Component::{Alpha, Luma};
-use dpxkit::{ColorModel, Curve, Picture, PixelFormat, Primaries, Sample, SignalRange, Source};
-use image::ColorType;
+use dpxkit::{
+    ColorModel, Curve, ElementLayout, Picture, PixelFormat, Primaries, Sample, SignalRange, Source,
+};
 use image::metadata::{Cicp, CicpColorPrimaries, CicpTransferCharacteristics};
+use image::{ColorType, ExtendedColorType};
 
 /// The smallest of `image`'s pixel types that holds a picture.
 pub fn color_type<S: Source>(picture: &Picture<'_, S>) -> ColorType {
@@ -21,8 +23,37 @@ pub fn color_type<S: Source>(picture: &Picture<'_, S>) -> ColorType {
     }
 }
 
+/// The type of a picture as it is stored. Where `image` has no name for it, its bits per pixel.
+pub fn stored_type<S: Source>(picture: &Picture<'_, S>) -> ExtendedColorType {
+    let ((width, height), decoded) = (picture.size(), color_type(picture));
+    let bits_of = |it: &ElementLayout| {
+        u128::from(it.datums_per_line()) * u128::from(it.line_count()) * u128::from(it.depth())
+    };
+    let pixels = u128::from(width) * u128::from(height);
+    let bits = picture.elements().map(bits_of).sum::<u128>() / pixels;
+    let is_as_decoded = picture.model() != ColorModel::YCbCr
+        && picture.components().len() == usize::from(decoded.channel_count())
+        && bits == u128::from(decoded.bits_per_pixel());
+    match bits {
+        1 => ExtendedColorType::L1,
+        _ if is_as_decoded => decoded.into(),
+        _ => ExtendedColorType::Unknown(bits.try_into().unwrap_or(u8::MAX)),
+    }
+}
+
 /// How a buffer of one of `image`'s pixel types looks to [`Picture::decode_into`] and
 /// [`dpxkit::Frame`].
+///
+/// ```
+/// use dpxkit_image::dpxkit::{self, Decode, Look, Reader};
+///
+/// let file = dpxkit::test_chart(64, 36, 0)?;
+/// let mut preview = image::RgbImage::new(64, 36);
+/// let format = dpxkit_image::pixel_format(image::ColorType::Rgb8);
+/// let display = Decode::new().look(Look::Display);
+/// Reader::from_slice(&file)?.picture()?.decode_into(&format, &display, &mut preview)?;
+/// # Ok::<(), dpxkit::Error>(())
+/// ```
 pub fn pixel_format(color_type: ColorType) -> PixelFormat {
     let sample = match color_type.bytes_per_pixel() / color_type.channel_count() {
         1 => Sample::U8,

@@ -4,7 +4,10 @@ use std::num::NonZero;
 use dpxkit::memory::Plain;
 use dpxkit::{Decode, Finding, Header, Picture, ReadOptions, Reader, Source, StreamSource};
 use image::metadata::{Cicp, Orientation};
-use image::{ColorType, DynamicImage, ImageBuffer, ImageDecoder, ImageResult, Limits, Pixel};
+use image::{
+    ColorType, DynamicImage, ExtendedColorType, ImageBuffer, ImageDecoder, ImageResult, Limits,
+    Pixel,
+};
 
 use crate::{color, error};
 
@@ -29,6 +32,7 @@ pub struct DpxDecoder<S> {
     reader: Reader<S>,
     size: (u32, u32),
     color_type: ColorType,
+    stored_type: ExtendedColorType,
     color_space: Cicp,
     limits: Limits,
 }
@@ -40,6 +44,19 @@ impl<R: Read + Seek> DpxDecoder<StreamSource<R>> {
     }
 
     /// The same with strict mode, recovery, overrides or other limits.
+    ///
+    /// ```
+    /// use dpxkit_image::DpxDecoder;
+    /// use dpxkit_image::dpxkit::{self, ReadOptions};
+    ///
+    /// let mut cut = dpxkit::test_chart(64, 36, 0)?;
+    /// cut.truncate(10_000);
+    /// let mut options = ReadOptions::default();
+    /// options.recover = true;
+    /// let decoder = DpxDecoder::with_options(std::io::Cursor::new(cut), &options)?;
+    /// assert_eq!(decoder.reader().lines_present(0)?, 7);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn with_options(stream: R, options: &ReadOptions) -> ImageResult<Self> {
         let reader = Reader::with_options(StreamSource::new(stream)?, options);
         Self::from_reader(reader.map_err(error::decoding)?)
@@ -47,12 +64,22 @@ impl<R: Read + Seek> DpxDecoder<StreamSource<R>> {
 }
 
 impl<S: Source> DpxDecoder<S> {
-    /// Decodes a file that is open already.
+    /// Decodes a file that is open already. Unlike a stream, it can be shared among threads.
+    ///
+    /// ```
+    /// use dpxkit_image::{DpxDecoder, dpxkit};
+    ///
+    /// let file = dpxkit::test_chart(64, 36, 0)?;
+    /// let decoder = DpxDecoder::from_reader(dpxkit::Reader::from_slice(&file)?)?;
+    /// assert_eq!(decoder.into_upright_image()?.height(), 36);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn from_reader(reader: Reader<S>) -> ImageResult<Self> {
         let picture = reader.picture().map_err(error::decoding)?;
         Ok(Self {
             size: picture.size(),
             color_type: color::color_type(&picture),
+            stored_type: color::stored_type(&picture),
             color_space: color::color_space(&picture),
             limits: Limits::no_limits(),
             reader,
@@ -83,7 +110,8 @@ impl<S: Source> DpxDecoder<S> {
     /// Decodes the picture upright, with its colour space set. A file or a slice is decoded on
     /// all cores. The image counts towards the limits, if any were set.
     pub fn into_upright_image(mut self) -> ImageResult<DynamicImage> {
-        self.limits.reserve(self.total_bytes())?;
+        let (width, height) = self.picture()?.output_size(&Decode::new().upright());
+        self.limits.reserve_buffer(width, height, self.color_type)?;
         let mut image = match self.color_type {
             ColorType::L8 => DynamicImage::ImageLuma8(self.upright()?),
             ColorType::La8 => DynamicImage::ImageLumaA8(self.upright()?),
@@ -121,6 +149,10 @@ impl<S: Source> ImageDecoder for DpxDecoder<S> {
 
     fn color_type(&self) -> ColorType {
         self.color_type
+    }
+
+    fn original_color_type(&self) -> ExtendedColorType {
+        self.stored_type
     }
 
     fn orientation(&mut self) -> ImageResult<Orientation> {

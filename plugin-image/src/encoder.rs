@@ -34,6 +34,9 @@ impl<W: Write> DpxEncoder<W> {
     }
 
     /// Writes with a depth, a packing, a header and so on of the caller's choice.
+    ///
+    /// The rows are stored as they come, under the orientation of the settings' header. Clear that
+    /// field if the image has been turned upright since.
     pub fn with_settings(output: W, settings: Encoder) -> Self {
         Self { output, settings }
     }
@@ -50,6 +53,9 @@ impl<W: Write> ImageEncoder for DpxEncoder<W> {
         let Some(plain_type) = color_type.color_type() else {
             return Err(error::unsupported(UnsupportedErrorKind::Color(color_type)));
         };
+        let pixels = u128::from(width) * u128::from(height);
+        let length = pixels * u128::from(plain_type.bytes_per_pixel());
+        assert_eq!(buffer.len() as u128, length, "the buffer has the wrong length");
         Frame::contiguous((width, height), &color::pixel_format(plain_type), buffer)
             .and_then(|frame| self.settings.encode(&frame, self.output))
             .map(drop)

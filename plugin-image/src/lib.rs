@@ -23,23 +23,41 @@ mod error;
 
 use std::path::Path;
 
-pub use color::{color_type, pixel_format};
+pub use color::pixel_format;
 pub use decoder::DpxDecoder;
 pub use dpxkit;
-use dpxkit::{AtomicFile, ByteOrder, Encoder, ReadOptions, Reader};
+use dpxkit::{AtomicFile, ByteOrder, Encoder, Frame, ReadOptions, Reader, Written};
 pub use encoder::DpxEncoder;
 use image::{DynamicImage, ImageResult, hooks};
 
 /// Makes `image::open`, `image::load_from_memory` and `ImageReader` read DPX.
 ///
 /// Returns `false`, and changes nothing, if a DPX decoder is registered already.
+///
+/// ```
+/// assert!(dpxkit_image::register());
+/// let file = dpxkit_image::dpxkit::test_chart(64, 36, 0)?;
+/// assert_eq!(image::load_from_memory(&file)?.width(), 64);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn register() -> bool {
     register_with(ReadOptions::default())
 }
 
 /// Like [`register`], with options for every file.
 ///
-/// `image::open` has no way to warn. With `strict` it refuses each file that would need a warning.
+/// `image::open` has no way to warn. With `strict` it refuses each file that deviates from the
+/// standard.
+///
+/// ```
+/// let mut options = dpxkit_image::dpxkit::ReadOptions::default();
+/// options.strict = true;
+/// dpxkit_image::register_with(options);
+/// let mut file = dpxkit_image::dpxkit::test_chart(64, 36, 0)?;
+/// file.push(0);
+/// assert!(image::load_from_memory(&file).unwrap_err().to_string().contains("file-size-wrong"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn register_with(options: ReadOptions) -> bool {
     let hook: hooks::DecodingHook =
         Box::new(move |stream| Ok(Box::new(DpxDecoder::with_options(stream, &options)?)));
@@ -55,15 +73,46 @@ pub fn register_with(options: ReadOptions) -> bool {
 /// Opens a DPX file upright, with its colour space set, on all cores.
 ///
 /// It needs no [`register`], takes any file name, and is bound by [`dpxkit::Limits`] instead of
-/// `image`'s 512 MiB. For other options see [`DpxDecoder::into_upright_image`].
+/// `image`'s 512 MiB. For findings and other options, use a [`DpxDecoder`].
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("frame.0001");
+/// # std::fs::write(&path, dpxkit_image::dpxkit::test_chart(64, 36, 0)?)?;
+/// use image::metadata::CicpTransferCharacteristics::Unspecified;
+///
+/// let negative = dpxkit_image::open(&path)?;
+/// assert_eq!(negative.color_space().transfer, Unspecified);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn open(path: impl AsRef<Path>) -> ImageResult<DynamicImage> {
     DpxDecoder::from_reader(Reader::open(path).map_err(error::decoding)?)?.into_upright_image()
 }
 
 /// Writes a DPX file, which `DynamicImage::save` cannot. The file appears whole or not at all,
 /// and replaces one of the same name.
-pub fn save(image: &DynamicImage, path: impl AsRef<Path>, settings: &Encoder) -> ImageResult<()> {
+///
+/// The colour labels come from `settings` alone, since `image` calls whatever it loads sRGB.
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("frame.dpx");
+/// let mut settings = dpxkit_image::dpxkit::Encoder::new();
+/// settings.depth = Some(10);
+/// let written = dpxkit_image::save(&image::DynamicImage::new_rgb16(64, 48), &path, &settings)?;
+/// assert_eq!(written.losses, ["16-bit values are narrowed to 10 bits"]);
+/// # Ok::<(), image::ImageError>(())
+/// ```
+pub fn save(
+    image: &DynamicImage,
+    path: impl AsRef<Path>,
+    settings: &Encoder,
+) -> ImageResult<Written> {
+    let (size, format) = ((image.width(), image.height()), pixel_format(image.color()));
     let mut file = AtomicFile::replace(path)?;
-    image.write_with_encoder(DpxEncoder::with_settings(&mut file, settings.clone()))?;
-    Ok(file.commit()?)
+    let written = Frame::contiguous(size, &format, image.as_bytes())
+        .and_then(|frame| settings.encode(&frame, &mut file))
+        .map_err(error::encoding)?;
+    file.commit()?;
+    Ok(written)
 }

@@ -8,8 +8,8 @@ use dpxkit_image::dpxkit::{
 use dpxkit_image::{DpxDecoder, DpxEncoder};
 use image::metadata::{CicpColorPrimaries, CicpTransferCharacteristics};
 use image::{
-    ColorType, DynamicImage, ImageBuffer, ImageDecoder, ImageError, ImageReader, Limits, Luma, Rgb,
-    Rgba,
+    ColorType, DynamicImage, ExtendedColorType, ImageBuffer, ImageDecoder, ImageEncoder,
+    ImageError, ImageReader, Limits, Luma, Rgb, Rgba,
 };
 
 fn noise(color: ColorType) -> DynamicImage {
@@ -176,4 +176,58 @@ fn bad_files_are_refused_before_anything_is_allocated() {
     let mut huge = whole;
     huge[772..780].copy_from_slice(&[0, 1, 0, 0, 0, 1, 0, 0]);
     assert!(reader(&huge).into_decoder().is_err());
+}
+
+#[test]
+fn the_stored_type_is_reported() {
+    use ExtendedColorType::{L1, L16, Rgb8, Rgba32F, Unknown};
+    for (descriptor, depth, expected) in [
+        (6, 1, L1),
+        (6, 16, L16),
+        (6, 32, Unknown(32)),
+        (50, 8, Rgb8),
+        (50, 10, Unknown(30)),
+        (51, 12, Unknown(48)),
+        (51, 32, Rgba32F),
+        (51, 64, Unknown(255)),
+        (100, 10, Unknown(20)),
+        (102, 8, Unknown(24)),
+    ] {
+        let file = encode(&DynamicImage::new_rgb16(4, 2), |settings| {
+            (settings.descriptors, settings.depth) = (vec![Descriptor(descriptor)], Some(depth));
+        });
+        assert_eq!(reader(&file).into_decoder().unwrap().original_color_type(), expected);
+    }
+}
+
+#[test]
+fn a_turned_image_keeps_within_the_limits_too() {
+    let mut header = Header::new();
+    header.set(field::ORIENTATION, 5_u32).unwrap();
+    let file = encode(&noise(ColorType::L8), |it| it.header = Some(header));
+    let mut turned = decoder(&file);
+    let mut limits = Limits::default();
+    limits.max_image_height = Some(5);
+    turned.set_limits(limits).unwrap();
+    assert!(matches!(turned.into_upright_image(), Err(ImageError::Limits(_))));
+}
+
+#[test]
+#[should_panic = "wrong length"]
+fn the_encoder_panics_at_a_wrong_length_as_the_trait_says() {
+    let _ = DpxEncoder::new(Vec::new()).write_image(&[0; 5], 2, 1, ExtendedColorType::Rgb8);
+}
+
+#[test]
+fn the_encoder_reports_what_it_cannot_write() {
+    let write =
+        |bytes, width, color| DpxEncoder::new(Vec::new()).write_image(bytes, width, 1, color);
+    assert!(matches!(write(&[], 0, ExtendedColorType::L8), Err(ImageError::Encoding(_))));
+    assert!(matches!(write(&[0; 4], 1, ExtendedColorType::Cmyk8), Err(ImageError::Unsupported(_))));
+
+    // A buffered writer that is merely dropped would hide this.
+    let mut too_small = [0; 100];
+    let buffered = std::io::BufWriter::with_capacity(1 << 20, &mut too_small[..]);
+    let result = noise(ColorType::L8).write_with_encoder(DpxEncoder::new(buffered));
+    assert!(matches!(result, Err(ImageError::IoError(_))));
 }
