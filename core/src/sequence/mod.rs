@@ -133,14 +133,9 @@ impl Sequence {
         self.frames.get(index).map(|entry| self.frame_of(entry))
     }
 
-    /// The place in [`frames`](Self::frames) of the frame with this number.
-    pub fn index_of(&self, number: u64) -> Option<usize> {
-        self.frames.binary_search_by_key(&number, |entry| entry.number).ok()
-    }
-
     /// The frame with this number.
     pub fn frame(&self, number: u64) -> Option<Frame> {
-        self.get(self.index_of(number)?)
+        self.get(self.frames.binary_search_by_key(&number, |entry| entry.number).ok()?)
     }
 
     /// The frame with this number, or else the last one before it.
