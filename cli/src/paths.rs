@@ -1,5 +1,6 @@
 //! What a PATH argument stands for.
 
+use std::io::{self, ErrorKind};
 use std::ops::RangeInclusive;
 use std::path::Path;
 
@@ -23,6 +24,20 @@ pub fn is_one_file(path: &Path) -> bool {
     path.metadata().is_ok_and(|metadata| !metadata.is_dir())
 }
 
+/// Whether `path` can only be a folder, even if there is none yet.
+pub fn names_a_folder(path: &Path) -> bool {
+    path.file_name().is_none() || path.to_string_lossy().ends_with(std::path::is_separator)
+}
+
+/// Makes the folder that `file` is to be in.
+pub fn make_folder_for(file: &Path) -> io::Result<()> {
+    file.parent().map_or(Ok(()), std::fs::create_dir_all).map_err(|error| match error.kind() {
+        // The system's "File exists" would seem to speak of `file`.
+        ErrorKind::AlreadyExists => io::Error::other("a file has the name of its folder"),
+        _ => error,
+    })
+}
+
 /// Every file, duplicates too, by sequence and then by number.
 pub fn files(sequences: &[Sequence]) -> Vec<Frame> {
     let of_one = |sequence: &Sequence| {
@@ -31,17 +46,6 @@ pub fn files(sequences: &[Sequence]) -> Vec<Frame> {
         files
     };
     sequences.iter().flat_map(of_one).collect()
-}
-
-/// Warns of missing frames and of numbers that two files share.
-pub fn warn_of_irregularities(sequence: &Sequence) {
-    if sequence.gaps().next().is_some() {
-        terminal::warn(format_args!("{sequence}: missing frames: {}", ranges(sequence.gaps())));
-    }
-    if let Some(example) = sequence.duplicates().next() {
-        let files = terminal::count(sequence.duplicates().len(), "duplicate frame");
-        terminal::warn(format_args!("{sequence}: {files}, such as {}", example.path.display()));
-    }
 }
 
 /// "3, 7-9", cut short if there are many.

@@ -4,13 +4,17 @@
 right pixels worked out here.
 """
 
+import os
+import struct
+import subprocess
 import sys
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 import OpenImageIO as oiio
 from model import Frame
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal, assert_raises_regex
 from peers import Refused, dpx, read_dpxkit, write_picture
 
 FOLDER = Path(sys.argv[1])
@@ -19,6 +23,11 @@ FOLDER = Path(sys.argv[1])
 def convert(source, name, *flags):
     dpx("convert", source, FOLDER / name, "--overwrite", *flags)
     return FOLDER / name
+
+
+def warnings_for(picture):
+    command = [os.environ["DPXKIT_BIN"], "convert", picture, FOLDER / "a.dpx", "--overwrite"]
+    return subprocess.run(command, capture_output=True, text=True, check=True).stderr
 
 
 def source(frame):
@@ -99,6 +108,79 @@ def check_jpeg():
     ours = convert(FOLDER / "theirs.jpg", "a.dpx")
     assert_allclose(read_dpxkit(ours, Frame(depth=8, width=64, height=48)), ramp, atol=6)
     assert_allclose(pixels(convert(ours, "a.jpg", "--quality", 100)), ramp, atol=8)
+
+
+def check_tiff_says_what_alpha_is():
+    for depth in (8, 16, 32):
+        frame = Frame(51, depth, 0, width=600, height=600 if depth == 8 else 4)
+        picture = convert(source(frame), "a.tif")
+        assert_array_equal(pixels(picture), frame.datums())
+        # The entry for ExtraSamples: one short, which says "alpha, not premultiplied".
+        assert struct.pack("=HHIH", 338, 3, 1, 2) in picture.read_bytes()
+
+
+def check_no_tiff_is_misread():
+    """I is a scanner's infrared. OpenImageIO's zip comes with a predictor."""
+    for channels, compression, planes, tile in product(
+        ("RGB", "RGBA", "RGBI"), ("none", "zip"), ("contig", "separate"), (0, 16)
+    ):
+        frame = Frame(50 if channels == "RGB" else 51, 16, 0, width=37, height=70)
+        spec = oiio.ImageSpec(37, 70, len(channels), "uint16")
+        spec.channelnames, spec.alpha_channel = tuple(channels), channels.find("A")
+        spec.tile_width, spec.tile_height = tile, tile
+        spec["compression"], spec["planarconfig"] = compression, planes
+        spec["oiio:UnassociatedAlpha"] = 1
+        file, path = oiio.ImageOutput.create("tif"), FOLDER / "theirs.tif"
+        assert file.open(str(path), spec) and file.write_image(frame.datums()) and file.close()
+        try:
+            ours = read_dpxkit(convert(path, "a.dpx"), frame)
+        except Refused as error:
+            assert str(error).startswith(f"error: {path}: a TIFF "), error
+            assert channels == "RGBI" or (tile and planes == "separate"), error
+        else:
+            assert_array_equal(ours, frame.datums()[:, :, : len(channels.rstrip("I"))])
+
+
+def check_reversed_bits_are_refused():
+    picture = convert(source(Frame()), "a.tif")
+    resolution_unit = struct.pack("=HHIH", 296, 3, 1, 1)
+    fill_order = struct.pack("=HHIH", 266, 3, 1, 2)
+    picture.write_bytes(picture.read_bytes().replace(resolution_unit, fill_order))
+    with assert_raises_regex(Refused, "fill order"):
+        convert(picture, "a.dpx")
+
+
+def check_what_their_files_lose_is_named():
+    def write(name, channels="RGB", pages=1, display=None, **attributes):
+        spec = oiio.ImageSpec(8, 6, len(channels), "half" if name.endswith("exr") else "uint16")
+        spec.channelnames, spec.alpha_channel = tuple(channels), channels.find("A")
+        spec.full_width = display or 8
+        for key, value in attributes.items():
+            spec[key] = value
+        noise = np.random.default_rng(0).integers(0, 65536, (6, 8, len(channels))).astype("u2")
+        file = oiio.ImageOutput.create(name)
+        assert file.open(str(FOLDER / name), (spec,) * pages)
+        for page in range(pages):
+            assert page == 0 or file.open(str(FOLDER / name), spec, "AppendSubimage")
+            assert file.write_image(noise)
+        assert file.close()
+        return warnings_for(FOLDER / name)
+
+    for words, warnings in [
+        ("only 3 of 4 channels", write("a.tif", "RGBI", compression="none")),
+        ("only the first", write("a.tif", pages=2)),
+        ("premultiplied", write("a.tif", "RGBA")),
+        ("CMYK", write("a.tif", **{"tiff:ColorSpace": "CMYK"})),
+        ("metadata", write("a.tif", Copyright="someone")),
+        ("metadata", write("a.jpg", Copyright="someone")),
+        ("metadata", write("a.exr", Copyright="someone")),
+        ("only 4 of 5 channels", write("a.exr", "RGBAZ")),
+        ("only 3 of 6 channels", write("a.exr", pages=2)),
+        ("display window", write("a.exr", display=6)),
+    ]:
+        assert words in warnings, (words, warnings)
+    for name in ("a.png", "a.tif", "a.exr"):
+        assert warnings_for(convert(source(Frame(depth=16, packing=0)), name)) == "", name
 
 
 def check_cut_files_are_refused():

@@ -8,7 +8,7 @@ mod run;
 
 use sha2::{Digest, Sha256};
 
-pub use run::{Finished, Run, dpx, dpx_path, dpx_with_memory_cap};
+pub use run::{Finished, Run, dpx, dpx_path, dpx_with_memory_cap, with_memory_cap};
 
 /// The SHA-256 of `bytes` in lower-case hexadecimal.
 pub fn sha256(bytes: &[u8]) -> String {

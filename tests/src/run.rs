@@ -31,8 +31,13 @@ pub fn dpx() -> Command {
 
 /// `dpx` with at most 1 GiB of address space, ready for its arguments.
 pub fn dpx_with_memory_cap() -> Command {
+    with_memory_cap(dpx_path())
+}
+
+/// Any program with at most 1 GiB of address space, ready for its arguments.
+pub fn with_memory_cap(program: &Path) -> Command {
     let mut command = Command::new("sh");
-    command.args(["-c", r#"ulimit -v 1048576 && exec "$0" "$@""#]).arg(dpx_path());
+    command.args(["-c", r#"ulimit -v 1048576 && exec "$0" "$@""#]).arg(program);
     command
 }
 

@@ -7,8 +7,10 @@ use anyhow::{Context, Result};
 use dpxkit::AtomicFile;
 use dpxkit::sequence::Pattern;
 
+use super::convert::Format;
 use crate::outcome::{Outcome, Status, usage};
 use crate::parallel::Jobs;
+use crate::paths;
 
 /// Write a test picture, or a reel of them: 10-bit log RGB with time code
 #[derive(clap::Args)]
@@ -35,13 +37,16 @@ fn size(text: &str) -> Result<(u32, u32), &'static str> {
 
 pub fn run(args: &Args) -> Outcome {
     let pattern = Pattern::parse(&args.output);
-    if pattern.is_none() && args.count > 1 {
-        return Err(usage("for a reel, OUT must be a pattern such as chart.%07d.dpx"));
+    if paths::names_a_folder(&args.output) || (pattern.is_none() && args.count > 1) {
+        return Err(usage("OUT must be a file, or for a reel a pattern such as chart.%07d.dpx"));
+    }
+    if let Some(format) = Format::of(&args.output).filter(|&format| format != Format::Dpx) {
+        return Err(usage(format!("a chart is DPX; `dpx convert` makes {format} of it")));
     }
     let write = |_: &mut (), &frame: &u32| {
         let path = pattern.as_ref().map_or(args.output.clone(), |it| it.path(frame.into()));
         let write = || -> Result<()> {
-            path.parent().map_or(Ok(()), std::fs::create_dir_all)?;
+            paths::make_folder_for(&path)?;
             let mut file = AtomicFile::create(&path)?;
             file.write_all(&dpxkit::test_chart(args.size.0, args.size.1, frame)?)?;
             Ok(file.commit()?)

@@ -1,4 +1,4 @@
-use dpxkit_tests::{Run, dpx_path, dpx_with_memory_cap};
+use dpxkit_tests::{Run, dpx_path};
 
 use crate::Desk;
 
@@ -47,40 +47,6 @@ fn strict_mode_and_limits_refuse() {
     desk.dpx("dump a.dpx --limit width=47").exits_with(1).saying("limit of 47");
     desk.dpx("dump a.dpx --limit frame-bytes=8K").exits_with(1).saying("limit of 8192");
     desk.dpx("dump a.dpx --limit frame-bytes=9K,width=48").succeeds();
-}
-
-#[cfg(target_os = "linux")]
-#[test]
-fn wild_headers_get_an_answer_within_1_gib() {
-    let desk = Desk::new();
-    let offsets = [4, 16, 24, 32, 768, 772, 776, 780, 800, 804, 808, 812, 816];
-    let values =
-        [0_u32, 1, 0x0001_0001, 0x0003_ffff, 0x7fff_ffff, 0xffff_fffe].map(u32::to_be_bytes);
-    for (offset, value) in offsets.into_iter().flat_map(|at| values.map(|value| (at, value))) {
-        desk.patch("wild.dpx", &[(offset, &value)]);
-        for command in ["info wild.dpx", "dump wild.dpx", "convert wild.dpx x.tif --overwrite"] {
-            let done = desk.with(dpx_with_memory_cap(), command).finish();
-            assert!(matches!(done.code, Some(0 | 1)), "{offset} {value:?}: {}", done.stderr);
-        }
-    }
-}
-
-#[cfg(target_os = "linux")]
-#[test]
-fn a_frame_too_large_for_memory_is_an_error() {
-    let desk = Desk::new();
-    let side = 20_000_u32.to_be_bytes();
-    desk.patch("huge.dpx", &[(772, &side), (776, &side)]);
-    let capped = |arguments| desk.with(dpx_with_memory_cap(), arguments).exits_with(1);
-    capped("convert huge.dpx x.png").saying("truncated");
-    capped("convert huge.dpx x.png --recover").saying("huge.dpx").saying("memory");
-
-    desk.dpx("convert a.dpx huge.jpg").succeeds();
-    let mut jpeg = desk.read("huge.jpg");
-    let frame_marker = jpeg.windows(2).position(|pair| pair == [0xff, 0xc0]).unwrap();
-    jpeg[frame_marker + 5..][..4].copy_from_slice(&[0x7f, 0, 0x7f, 0]);
-    desk.write("huge.jpg", jpeg);
-    capped("convert huge.jpg x.dpx").saying("huge.jpg").saying("memory");
 }
 
 #[cfg(unix)]

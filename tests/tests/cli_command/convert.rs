@@ -91,6 +91,7 @@ fn every_loss_is_named() {
         ("a.dpx x.png --depth 8", "narrowed to 8 bits"),
         ("a.dpx x.dpx --descriptor 6", "reduced to grey"),
         ("a.dpx x.png", "does not keep the header's metadata"),
+        ("a.dpx x.tif", "keep their curve, log:95:685"),
         ("a.dpx x.exr", "EXR gets the code values"),
         ("a.dpx x.png --look linear", "clipped"),
         ("a.dpx x.jpg", "lossy"),
@@ -110,7 +111,8 @@ fn every_loss_is_named() {
 fn a_look_relabels_the_file() {
     let desk = Desk::new();
     for (look, curve, depth) in [("linear", "linear", 32), ("display", "srgb", 10)] {
-        desk.dpx(&format!("convert a.dpx b.dpx --overwrite --look {look}")).succeeds();
+        let done = desk.dpx(&format!("convert a.dpx b.dpx --overwrite --look {look}")).succeeds();
+        assert_eq!(done.stderr, "");
         let picture = &describe(&desk, "b.dpx")["picture"];
         assert_eq!((&picture["curve"], &picture["depth"]), (&json!(curve), &json!(depth)));
     }
@@ -157,4 +159,15 @@ fn wrong_usage_exits_with_2_and_writes_nothing() {
         desk.dpx(&format!("convert a.dpx {arguments}")).exits_with(2).saying("error");
         assert_eq!(desk.list("."), ["a.dpx"], "{arguments}");
     }
+}
+
+#[test]
+fn a_chart_needs_a_name_that_suits_it() {
+    let desk = Desk::new();
+    desk.dpx("chart x.png --size 48x32").exits_with(2).saying("a chart is DPX");
+    desk.dpx("chart new/ --size 48x32").exits_with(2).saying("must be a file");
+    desk.dpx("chart a.dpx/x.dpx --size 48x32").exits_with(1).saying("the name of its folder");
+    desk.dpx("chart x.dpx --size 48x32").succeeds();
+    assert_eq!(desk.list("."), ["a.dpx", "x.dpx"]);
+    assert!(desk.read("x.dpx") == desk.read("a.dpx"));
 }

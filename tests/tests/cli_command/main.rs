@@ -3,6 +3,8 @@
 mod bad_input;
 mod convert;
 mod info;
+#[cfg(target_os = "linux")]
+mod memory_cap;
 mod reels;
 
 use std::path::PathBuf;

@@ -45,7 +45,7 @@ fn a_farm_splits_a_reel_and_resumes() {
     desk.dpx("convert reel out/ --skip-existing").succeeds().saying("2 there already");
     assert_eq!(desk.list("out").len(), 4);
     desk.dpx("convert reel one.png --frames 101").succeeds();
-    desk.dpx("convert reel out/ --frames 200-300").exits_with(1).saying("it has 98-102");
+    desk.dpx("convert reel out/ --frames 200-300").exits_with(1).saying("it has 98-99, 101-102");
 }
 
 #[test]
@@ -55,6 +55,38 @@ fn a_bad_frame_fails_the_run_but_not_the_other_frames() {
     let done = desk.dpx("convert reel out/%d.tif").exits_with(1);
     done.saying("reel/s.0099.dpx: truncated").saying("3 frames converted, 1 failed");
     assert_eq!(desk.list("out"), ["101.tif", "102.tif", "98.tif"]);
+}
+
+#[test]
+fn each_frame_that_was_asked_for_and_is_absent_is_named() {
+    let desk = desk();
+    let convert = |frames| desk.dpx(&format!("convert reel out/ --overwrite --frames {frames}"));
+    convert("90-110").succeeds().saying("missing frames: 90-97, 100, 103-110\n");
+    assert!(!convert("101-").succeeds().stderr.contains("missing"));
+    desk.write("reel/other.0098.dpx", chart(0));
+    desk.write("reel/s.098.dpx", chart(0));
+    let done = convert("-100").succeeds().saying("s.%04d.dpx: missing frames: 100\n");
+    done.saying("1 duplicate frame left out, such as reel/s.098.dpx");
+}
+
+#[test]
+fn another_format_under_a_frame_s_name_is_a_bad_frame() {
+    let desk = desk();
+    desk.dpx("convert a.dpx a.png").succeeds();
+    desk.write("reel/s.0099.dpx", desk.read("a.png"));
+    for arguments in ["convert reel copy/", "convert reel tiff/%d.tif"] {
+        let done = desk.dpx(arguments).exits_with(1).saying("s.0099.dpx: not a DPX file");
+        done.saying("3 frames converted, 1 failed");
+    }
+}
+
+#[test]
+fn a_recovered_frame_shows_nothing_of_the_one_before() {
+    let desk = desk();
+    desk.write("reel/s.0099.dpx", &chart(99)[..8192 + 48 * 4]);
+    desk.dpx("convert reel out/%d.png --recover --jobs 1").succeeds().saying("recovered 1 of 32");
+    desk.dpx("convert out/99.png back.dpx --depth 10").succeeds();
+    assert!(desk.read("back.dpx")[8192 + 48 * 4..] == [0; 31 * 48 * 4]);
 }
 
 #[test]

@@ -69,14 +69,15 @@ fn render(
     buffer: &mut Vec<u8>,
 ) -> Result<Vec<String>> {
     let colour = &conversion.args.colour;
-    let (sample, own_depth, transfer, primaries) = if colour.look == Look::Linear {
+    let (own_depth, transfer, primaries) = if colour.look == Look::Linear {
         let is_adx = colour.curve.or(picture.color().curve) == Some(Curve::Adx);
         let own = if is_adx { Some(Primaries::Aces) } else { picture.color().primaries };
-        (Sample::F32, 32, Transfer::LINEAR, colour.primaries.or(own))
+        (32, Transfer::LINEAR, colour.primaries.or(own))
     } else {
-        (Sample::U16, picture.depth().clamp(8, 16), Transfer::SRGB, Some(Primaries::Bt709))
+        (picture.depth().clamp(8, 16), Transfer::SRGB, Some(Primaries::Bt709))
     };
     let depth = *encoder.depth.get_or_insert(own_depth);
+    let sample = if depth > 16 { Sample::F32 } else { Sample::Bits(depth.max(8)) };
     encoder.transfer.get_or_insert(transfer);
     encoder.colorimetric.get_or_insert(colorimetric(primaries));
     if encoder.descriptors.iter().all(|code| !code.components().contains(&dpxkit::Component::Cb)) {

@@ -13,7 +13,8 @@ use image::{ColorType, ImageEncoder, ImageError, ImageResult};
 use super::format::Format;
 use super::losses::{self, those};
 use super::plan::Task;
-use super::{Conversion, decode_into};
+use super::{Conversion, decode_into, ensure_memory, tiff_with_alpha};
+use crate::reading::explain;
 
 const JPEG_QUALITY: u8 = 92;
 
@@ -33,7 +34,13 @@ pub fn convert(
     let color_type = color_type(depth, is_grey, has_alpha);
 
     let options = args.colour.decode().upright().threads(conversion.threads);
-    decode_into(buffer, picture, &dpxkit_image::pixel_format(color_type), &options)?;
+    let pixel_format = dpxkit_image::pixel_format(color_type);
+    if format == Format::Png {
+        // The pixels, a big-endian copy, and all the compressed data in a buffer that doubles.
+        let bytes = (picture.output_len(&pixel_format, &options) as u64).saturating_mul(4);
+        ensure_memory(bytes).map_err(|error| explain(error.with_path(&task.input)))?;
+    }
+    decode_into(buffer, picture, &pixel_format, &options)?;
     let pixels = Pixels { bytes: buffer, size: picture.output_size(&options), color_type };
     conversion.write(&task.output, |file| {
         let result = pixels.write(format, args.quality, BufWriter::with_capacity(1 << 18, file));
@@ -47,14 +54,19 @@ pub fn convert(
     let color = picture.color();
     let (is_codes, is_exr) = (look == Look::Codes, format == Format::Exr);
     let keeps_range = is_codes && picture.model() != ColorModel::YCbCr;
+    // Viewers take an unlabelled picture for sRGB, and video is close to that.
+    let is_viewable = |curve: &Curve| {
+        matches!(curve, Curve::Linear | Curve::Srgb | Curve::Bt709 | Curve::Smpte240 | Curve::Xvycc)
+    };
+    let unsaid_curve = color.curve.filter(|curve| is_codes && !is_exr && !is_viewable(curve));
     let mut losses = losses::of_decoding(reader, picture, look, depth);
     losses.extend(those([
         (picture.has_alpha() && !has_alpha, "JPEG has no alpha, so it is left out"),
         (format == Format::Jpeg, "JPEG compression is lossy"),
         (losses::has_metadata(reader), &format!("{format} does not keep the header's metadata")),
         (
-            keeps_range && color.range() == SignalRange::Narrow,
-            &format!("the codes stay in narrow range, which {format} does not say"),
+            keeps_range && color.range() != SignalRange::Full,
+            &format!("the codes are not full range, which {format} does not say"),
         ),
         (
             is_exr && is_codes && picture.depth() <= 16 && color.curve != Some(Curve::Linear),
@@ -62,6 +74,9 @@ pub fn convert(
         ),
         (is_exr && has_alpha, "colours are not premultiplied by alpha, as EXR readers expect"),
     ]));
+    losses.extend(unsaid_curve.map(|curve| {
+        format!("the codes keep their curve, {curve}, which {format} does not say; --look display gives a preview")
+    }));
     Ok(losses)
 }
 
@@ -105,6 +120,9 @@ impl Pixels<'_> {
     ) -> ImageResult<()> {
         match format {
             Format::Png => self.encode(PngEncoder::new(&mut file)),
+            Format::Tiff if self.color_type.has_alpha() => {
+                tiff_with_alpha::write(self.bytes, self.size, self.color_type, &mut file)
+            }
             Format::Tiff => self.encode(TiffEncoder::new(&mut file)),
             Format::Exr => self.encode(OpenExrEncoder::new(&mut file)),
             Format::Jpeg => self

@@ -8,10 +8,10 @@ use anyhow::{Result, anyhow, ensure};
 use dpxkit::{Frame, Limits, Look, Overrides};
 use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader};
 
-use super::Conversion;
 use super::format::Format;
 use super::losses::{CLIPPED, those};
 use super::plan::Task;
+use super::{Conversion, ensure_memory, unread};
 use crate::outcome::usage;
 
 /// The format of a file that is a picture but not DPX, by its contents.
@@ -19,11 +19,17 @@ pub fn detect(path: &Path) -> Option<ImageFormat> {
     let mut start = [0; 16];
     // Opening a named pipe would wait for a writer.
     path.is_file().then(|| File::open(path).ok())??.read_exact(&mut start).ok()?;
-    image::guess_format(&start).ok()
+    image::guess_format(&start).ok().filter(ImageFormat::reading_enabled)
 }
 
 pub fn convert(conversion: &Conversion, task: &Task, format: ImageFormat) -> Result<Vec<String>> {
     let (args, input) = (conversion.args, task.input.display());
+    // In a reel of DPX this is a bad frame, which a checked copy must not turn into a good one.
+    ensure!(
+        Format::of(&task.input) != Some(Format::Dpx),
+        "{input}: not a DPX file but {}; rename it to convert it",
+        format.to_mime_type()
+    );
     if conversion.format != Format::Dpx {
         return Err(usage(format!("neither {input} nor the output is DPX")));
     }
@@ -35,8 +41,11 @@ pub fn convert(conversion: &Conversion, task: &Task, format: ImageFormat) -> Res
             "--look, --element and --assume need DPX, which {input} is not"
         )));
     }
-    // Only the outermost message: `image` repeats each cause in it.
-    let (image, has_profile) = read(&task.input, format, &conversion.options.limits)
+    // A decoder that panics must cost one frame, and not the reel.
+    let (path, limits) = (&task.input, &conversion.options.limits);
+    let (image, mut losses) = std::panic::catch_unwind(|| read(path, format, limits))
+        .unwrap_or_else(|_| Err(anyhow!("the decoder failed on this file")))
+        // Only the outermost message: `image` repeats each cause in it.
         .map_err(|error| anyhow!("{input}: {error}"))?;
 
     let written = conversion.write_dpx(&task.output, |file| {
@@ -48,18 +57,12 @@ pub fn convert(conversion: &Conversion, task: &Task, format: ImageFormat) -> Res
     let is_out_of_range = |value: &f32| !(0.0..=1.0).contains(value);
     let is_clipped = args.depth.is_some_and(|depth| depth <= 16)
         && image.as_flat_samples_f32().is_some_and(|it| it.samples.iter().any(is_out_of_range));
-    let is_premultiplied = format == ImageFormat::OpenExr && image.color().has_alpha();
-    let mut losses = written.losses;
-    losses.extend(those([
-        (is_clipped, CLIPPED),
-        (has_profile, "DPX has no place for the ICC profile"),
-        (is_premultiplied, "colours stay as they are, though EXR premultiplies them by alpha"),
-    ]));
+    losses.extend(written.losses.into_iter().chain(those([(is_clipped, CLIPPED)])));
     Ok(losses)
 }
 
-/// The picture, upright, and whether it had an ICC profile.
-fn read(path: &Path, format: ImageFormat, limits: &Limits) -> Result<(DynamicImage, bool)> {
+/// The picture, upright, and what else its file holds.
+fn read(path: &Path, format: ImageFormat, limits: &Limits) -> Result<(DynamicImage, Vec<String>)> {
     if format == ImageFormat::Jpeg {
         ensure!(is_whole_jpeg(&std::fs::read(path)?), "truncated: the JPEG data has no end");
     }
@@ -74,15 +77,13 @@ fn read(path: &Path, format: ImageFormat, limits: &Limits) -> Result<(DynamicIma
 
     let (bytes, limit) = (decoder.total_bytes(), limits.max_frame_bytes);
     ensure!(bytes <= limit, "over the limit of {limit} bytes in a frame: it has {bytes}");
-    // These decoders abort when memory runs out, and need up to twice the picture.
-    let twice = usize::try_from(bytes.saturating_mul(2)).unwrap_or(usize::MAX);
-    drop(dpxkit::memory::zeroed::<u8>(twice)?);
+    ensure_memory(bytes.saturating_mul(2))?;
 
-    let has_profile = decoder.icc_profile().is_ok_and(|profile| profile.is_some());
+    let losses = unread::losses(path, format, &mut decoder)?;
     let orientation = decoder.orientation()?;
     let mut image = DynamicImage::from_decoder(decoder)?;
     image.apply_orientation(orientation);
-    Ok((image, has_profile))
+    Ok((image, losses))
 }
 
 /// The decoder fills a cut JPEG with grey and says nothing, so look for an end after the last scan.

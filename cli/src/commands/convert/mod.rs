@@ -7,6 +7,8 @@ mod format;
 mod image_to_dpx;
 mod losses;
 mod plan;
+mod tiff_with_alpha;
+mod unread;
 
 use std::collections::HashSet;
 use std::io::{self, ErrorKind};
@@ -16,10 +18,11 @@ use anyhow::{Context, Result};
 use dpxkit::{AtomicFile, Concern, FileSource, Finding, Picture, ReadOptions, Reader};
 
 pub use args::Args;
-use format::Format;
+pub use format::Format;
 use plan::{Plan, Task};
 
 use crate::outcome::{Outcome, Status, Stop};
+use crate::paths;
 use crate::reading::{self, explain};
 use crate::terminal::{self, count};
 
@@ -119,9 +122,8 @@ impl Conversion<'_> {
     fn write<T>(&self, path: &Path, fill: impl FnOnce(&mut AtomicFile) -> Result<T>) -> Result<T> {
         let name = || path.display().to_string();
         let start = if self.args.overwrite { AtomicFile::replace } else { AtomicFile::create };
-        let folder = path.parent().unwrap_or(Path::new(""));
         let mut file =
-            std::fs::create_dir_all(folder).and_then(|()| start(path)).with_context(name)?;
+            paths::make_folder_for(path).and_then(|()| start(path)).with_context(name)?;
         let result = fill(&mut file)?;
         if self.args.sync { file.commit_synced() } else { file.commit() }.with_context(name)?;
         Ok(result)
@@ -135,6 +137,11 @@ impl Conversion<'_> {
     ) -> Result<T> {
         self.write(path, |file| fill(file).map_err(|error| explain(error.with_path(path))))
     }
+}
+
+/// `image`'s codecs abort when memory runs out, so see first that they could have this much.
+fn ensure_memory(bytes: u64) -> dpxkit::Result<()> {
+    dpxkit::memory::zeroed::<u8>(bytes.try_into().unwrap_or(usize::MAX)).map(drop)
 }
 
 /// Decodes into a buffer that is kept from frame to frame, as a fresh one costs more than decoding.

@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 use std::io::ErrorKind;
+use std::ops::RangeInclusive;
 use std::path::{Component, Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
@@ -32,7 +33,7 @@ enum Destination<'a> {
 
 impl Destination<'_> {
     fn of(path: &Path) -> Destination<'_> {
-        if path.is_dir() || names_a_folder(path) {
+        if path.is_dir() || paths::names_a_folder(path) {
             return Destination::Folder(path);
         }
         Pattern::parse(path).map_or(Destination::File(path), Destination::Pattern)
@@ -64,7 +65,6 @@ impl Plan {
         }
         let sequences = inputs(args, &destination)?;
         let chosen = choose(args, &sequences, &destination)?;
-        chosen.iter().for_each(paths::warn_of_irregularities);
 
         let task =
             |frame: Frame| Task { output: destination.path(&frame, format), input: frame.path };
@@ -107,11 +107,7 @@ fn without_detours(path: &Path) -> PathBuf {
             direct.push(part);
         }
     }
-    if names_a_folder(path) { direct.join("./") } else { direct }
-}
-
-fn names_a_folder(path: &Path) -> bool {
-    path.file_name().is_none() || path.to_string_lossy().ends_with(std::path::is_separator)
+    if paths::names_a_folder(path) { direct.join("./") } else { direct }
 }
 
 fn output_format(args: &Args, destination: &Destination) -> Result<Format> {
@@ -157,29 +153,51 @@ fn choose(args: &Args, sequences: &[Sequence], destination: &Destination) -> Res
     let chosen: Vec<Sequence> =
         sequences.iter().filter_map(|it| it.select(wanted.clone())).collect();
     let Some(first) = chosen.first() else {
-        let have = paths::ranges(sequences.iter().map(Sequence::range));
+        let have = paths::ranges(sequences.iter().flat_map(runs));
         bail!("{input} has none of the frames asked for; it has {have}");
     };
-    if let [whole] = sequences {
-        // A gap at the edge of one machine's share would otherwise be reported by none.
-        let (due_first, due_last) = (
-            wanted.start().max(whole.range().start()).to_owned(),
-            *wanted.end().min(whole.range().end()),
-        );
-        let (has_first, has_last) = first.range().into_inner();
-        let edges = [due_first..has_first, has_last + 1..due_last + 1];
-        for edge in edges.into_iter().filter(|edge| !edge.is_empty()) {
-            let missing = paths::ranges([edge.start..=edge.end - 1]);
-            terminal::warn(format_args!("{whole}: missing frames: {missing}"));
-        }
-    }
     if first.len() > 1 && matches!(destination, Destination::File(_)) {
         return Err(usage(format!(
             "{input} has {} frames, so OUT must be a folder or a pattern such as name.%07d.png",
             first.len()
         )));
     }
+    for whole in sequences {
+        warn_of_irregularities(whole, &wanted);
+    }
     Ok(chosen)
+}
+
+/// The runs of numbers that have frames.
+fn runs(sequence: &Sequence) -> impl Iterator<Item = RangeInclusive<u64>> {
+    let (first, last) = sequence.range().into_inner();
+    let starts = [first].into_iter().chain(sequence.gaps().map(|gap| gap.end() + 1));
+    let ends = sequence.gaps().map(|gap| gap.start() - 1).chain([last]);
+    starts.zip(ends).map(|(start, end)| start..=end)
+}
+
+/// Warns of frames that were asked for and are not there, and of numbers that two files share.
+fn warn_of_irregularities(whole: &Sequence, wanted: &RangeInclusive<u64>) {
+    let (first, last) = whole.range().into_inner();
+    // An open end asks for no more than there is. A stated one shows a reel that has lost its end.
+    let start = if *wanted.start() == 0 { first } else { *wanted.start() };
+    let end = if *wanted.end() == u64::MAX { last } else { *wanted.end() };
+    let chosen = whole.select(wanted.clone());
+    let beyond = |range| chosen.as_ref().and(range);
+    let missing: Vec<_> = (beyond((start < first).then(|| start..=first - 1)).into_iter())
+        .chain(whole.gaps().map(|gap| start.max(*gap.start())..=end.min(*gap.end())))
+        .chain(beyond(Some(last + 1..=end)))
+        .filter(|range| !range.is_empty())
+        .collect();
+    if !missing.is_empty() {
+        terminal::warn(format_args!("{whole}: missing frames: {}", paths::ranges(missing)));
+    }
+    let duplicates: Vec<Frame> = chosen.iter().flat_map(Sequence::duplicates).collect();
+    if let Some(example) = duplicates.first() {
+        let (files, example) =
+            (terminal::count(duplicates.len(), "duplicate frame"), example.path.display());
+        terminal::warn(format_args!("{whole}: {files} left out, such as {example}"));
+    }
 }
 
 /// Refuses an output that is any frame of the input, under whatever name.
