@@ -89,7 +89,8 @@ impl<'a> Timeline<'a> {
 
     fn number_at(&self, time: f64) -> Result<Option<u64>> {
         let Self { sequence, first, last, .. } = *self;
-        let number = i128::from((time + 0.5).floor() as i64) - self.offset;
+        // Halves round down: a frame's second field is rendered half a frame after it.
+        let number = i128::from((time - 0.5).ceil() as i64) - self.offset;
         let rule = match number {
             _ if number < first => self.timing.before,
             _ if number > last => self.timing.after,

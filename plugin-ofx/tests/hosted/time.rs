@@ -44,9 +44,18 @@ fn frame_n_is_file_n_however_the_reel_is_named() {
         fs::write(host.path("notes.txt"), "").unwrap();
         for name in ["reel2_1003.dpx", "", "reel2_####.dpx", "reel2_%04d.dpx"] {
             assert_eq!(domain(host.choose(name)), "1001 1004", "{traits}: {name}");
-            assert_eq!(shown(&mut host, [1001.0, 1002.49, 1002.5, 1004.0]), "1001 1002 1003 1004");
+            assert_eq!(shown(&mut host, [1001.0, 1002.49, 1002.99, 1004.0]), "1001 1002 1003 1004");
         }
     }
+}
+
+#[test]
+fn both_fields_of_a_frame_come_from_its_file() {
+    let mut host = host!("");
+    write_reel(&host, 1..=2);
+    host.choose("").set("after", "Error");
+    assert_eq!(shown(&mut host, [1.0, 1.5, 2.0, 2.5]), "1 1 2 2");
+    assert_eq!(shown(host.set("timeOffset", -3), [-2.0, -1.5, -1.0, -0.5]), "1 1 2 2");
 }
 
 #[test]
