@@ -6,7 +6,7 @@ use std::sync::Mutex;
 
 use ofx_sys::{OfxImageClipHandle, OfxImageEffectHandle, OfxParamSetHandle};
 
-use super::messages::Shown;
+use super::messages::Messages;
 use super::names::*;
 use super::{Failure, Host, Image, Params, Properties, Result};
 
@@ -58,7 +58,7 @@ impl<'a> Effect<'a> {
     pub fn instance(self) -> Option<Instance<'a>> {
         // SAFETY: the state lives from the create action to the destroy action, and is only shared.
         let state = unsafe { &*self.state()? };
-        Some(Instance { effect: self, state })
+        Some(Instance { effect: self, state, messages_known: state.messages.posted() })
     }
 }
 
@@ -103,7 +103,7 @@ impl<'a> Descriptor<'a> {
 pub(super) struct State {
     /// Hosts built on HostSupport return a string parameter in one buffer for all threads.
     reading_text: Mutex<()>,
-    pub shown: Mutex<Shown>,
+    pub messages: Messages,
 }
 
 /// One node or one use on a clip.
@@ -111,6 +111,8 @@ pub(super) struct State {
 pub struct Instance<'a> {
     pub(super) effect: Effect<'a>,
     pub(super) state: &'a State,
+    /// How many messages there had been when this action began.
+    pub(super) messages_known: u64,
 }
 
 // SAFETY: the plugin declares itself fully thread-safe, so the host expects calls about one

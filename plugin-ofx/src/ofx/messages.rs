@@ -1,70 +1,144 @@
 //! Messages to the artist.
+//!
+//! Frames render at once, and an instance has room for one message. So an action withdraws or
+//! softens only a message that stood when it began.
 
+use std::collections::VecDeque;
 use std::ffi::CStr;
-use std::sync::{MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::Instance;
 use super::names::*;
 use super::properties::c_string;
 
-/// The message that an instance last showed, until it is withdrawn.
-#[derive(Default)]
-pub(super) struct Shown {
-    kind: Option<&'static CStr>,
+#[derive(Clone, PartialEq)]
+struct Message {
+    kind: &'static CStr,
     text: String,
 }
 
-impl<'a> Instance<'a> {
+enum Change {
+    Post { message: Message, is_repeat: bool },
+    Withdraw,
+}
+
+/// An instance's messages.
+#[derive(Default)]
+pub(super) struct Messages(Mutex<Board>);
+
+#[derive(Default)]
+struct Board {
+    standing: Option<Message>,
+    posted: u64,
+    /// What the host has yet to hear, in order.
+    untold: VecDeque<Change>,
+    is_telling: bool,
+}
+
+impl Messages {
+    /// How many there have been.
+    pub fn posted(&self) -> u64 {
+        self.board().posted
+    }
+
+    fn board(&self) -> MutexGuard<'_, Board> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Board {
+    fn has_error(&self) -> bool {
+        self.standing.as_ref().is_some_and(|message| message.kind == kOfxMessageError)
+    }
+
+    fn post(&mut self, kind: &'static CStr, text: &str) {
+        let message = Message { kind, text: text.to_owned() };
+        let last = self.standing.replace(message.clone());
+        // A plain message may be a dialog: one for each tile or frame would bury the artist.
+        let is_repeat = last.is_some_and(|last| {
+            last.kind == kind && (kind == kOfxMessageWarning || last == message)
+        });
+        self.posted += 1;
+        self.untold.push_back(Change::Post { message, is_repeat });
+    }
+
+    /// Unless a message has come since there were `known` of them.
+    fn withdraw(&mut self, known: u64) {
+        if self.posted == known && self.standing.take().is_some() {
+            self.untold.push_back(Change::Withdraw);
+        }
+    }
+}
+
+impl Instance<'_> {
     pub fn warn(self, text: &str) {
-        self.show(kOfxMessageWarning, text);
+        self.change(|board| {
+            // Only clearing is sure to end a host's error state.
+            if board.has_error() {
+                board.withdraw(self.messages_known);
+            }
+            if !board.has_error() {
+                board.post(kOfxMessageWarning, text);
+            }
+        });
     }
 
     pub(super) fn report_error(self, text: &str) {
-        self.show(kOfxMessageError, text);
+        self.change(|board| board.post(kOfxMessageError, text));
     }
 
     /// Withdraws an error. Nuke renders nothing while one stands.
     pub fn clear_error(self) {
-        let is_error = self.shown().kind == Some(kOfxMessageError);
-        if is_error && self.host().persistent_message.is_some() {
-            self.clear_message();
-        }
+        self.change(|board| {
+            if board.has_error() && self.host().persistent_message.is_some() {
+                board.withdraw(self.messages_known);
+            }
+        });
     }
 
     /// Withdraws an error or a warning.
     pub fn clear_message(self) {
-        let was_shown = self.shown().kind.take().is_some();
-        if was_shown && let Some(suite) = self.host().persistent_message {
-            // SAFETY: the instance is live.
-            unsafe { call!(suite, clearPersistentMessage(self.effect.handle.cast())) };
-        }
+        self.change(|board| board.withdraw(self.messages_known));
     }
 
-    fn show(self, kind: &'static CStr, text: &str) {
-        let next = Shown { kind: Some(kind), text: text.to_owned() };
-        let last = std::mem::replace(&mut *self.shown(), next);
-        // A plain message may be a dialog: one for each tile or frame would bury the artist.
-        let is_repeat =
-            last.kind == Some(kind) && (kind == kOfxMessageWarning || last.text == text);
+    /// One thread at a time tells the host, so that it hears of changes in their order. That thread
+    /// holds no lock meanwhile: the host may wait for its main thread, which may be calling us.
+    fn change(self, edit: impl FnOnce(&mut Board)) {
+        let mut board = self.state.messages.board();
+        edit(&mut board);
+        if std::mem::replace(&mut board.is_telling, true) {
+            return;
+        }
+        while let Some(change) = board.untold.pop_front() {
+            drop(board);
+            self.tell(change);
+            board = self.state.messages.board();
+        }
+        board.is_telling = false;
+    }
 
-        let text = c_string(text);
-        let (handle, kind) = (self.effect.handle.cast(), kind.as_ptr());
+    fn tell(self, change: Change) {
+        let (host, handle) = (self.host(), self.effect.handle.cast());
+        let Change::Post { message, is_repeat } = change else {
+            if let Some(suite) = host.persistent_message {
+                // SAFETY: the instance is live.
+                unsafe { call!(suite, clearPersistentMessage(handle)) };
+            }
+            return;
+        };
+        let (kind, text) = (message.kind.as_ptr(), c_string(&message.text));
         let (id, format) = (c"".as_ptr(), c"%s".as_ptr());
         // SAFETY: the instance is live, and the format takes exactly the one string that follows.
         unsafe {
-            let is_shown = self.host().persistent_message.is_some_and(|suite| {
+            let is_shown = host.persistent_message.is_some_and(|suite| {
                 call!(suite, setPersistentMessage(handle, kind, id, format, text.as_ptr()))
             });
             if !is_shown
                 && !is_repeat
-                && let Some(suite) = self.host().message
+                && let Some(suite) = host.message
             {
                 call!(suite, message(handle, kind, id, format, text.as_ptr()));
             }
         }
-    }
-
-    fn shown(self) -> MutexGuard<'a, Shown> {
-        self.state.shown.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

@@ -4,6 +4,8 @@
 #include <atomic>
 #include <climits>
 #include <cstdio>
+#include <functional>
+#include <utility>
 
 #include "canvas.h"
 #include "ofxhImageEffect.h"
@@ -76,10 +78,15 @@ class Effect : public Fx::Instance {
   double playhead = 0;
   // How many more times the plugin hears that it may go on.
   std::atomic<long> patience{LONG_MAX};
+  // Run once, when the plugin next asks.
+  std::function<void()> interruption;
 
   Clip &output() { return *static_cast<Clip *>(getClip(kOfxImageEffectOutputClipName)); }
 
-  int abort() override { return patience-- <= 0; }
+  int abort() override {
+    if (interruption) std::exchange(interruption, nullptr)();
+    return patience-- <= 0;
+  }
 
   void setCustomOutArgs(const std::string &action, Property::Set &answer) override {
     if (action == kOfxImageEffectActionGetClipPreferences)

@@ -5,6 +5,7 @@
 //   padding=32   spare bytes after each row                     topDown=1   negative row bytes
 //   size=16,9    an image of this size, whatever was agreed     abortAfter=1   polls before an abort
 //   repeat=9     again into the same memory                     out=PATH    writes PATH.0, PATH.1...
+//   meanwhile=2  another frame, begun and finished while the first is under way
 #pragma once
 
 #include <chrono>
@@ -89,6 +90,8 @@ inline void render(Effect &effect, const Options &options) {
   effect.patience = options.number("abortAfter", 1e15);
   std::vector<std::unique_ptr<Frame>> frames;
   for (double time : options.numbers("times")) frames.push_back(std::make_unique<Frame>(effect, options, time));
+  for (double time : options.numbers("meanwhile"))
+    effect.interruption = [&, time] { std::thread([&] { Frame(effect, options, time).render(); }).join(); };
 
   const long readBefore = processCounter("io", "rchar:"), memoryBefore = processCounter("status", "VmRSS:");
   effect.beginRenderAction(0, 100, 1, false, {1, 1}, false, false);

@@ -77,6 +77,22 @@ fn an_error_is_withdrawn_before_the_host_decides_to_render() {
 }
 
 #[test]
+fn an_error_outlasts_the_frames_that_were_under_way() {
+    let good = Dpx::rgb(8, 6, 1);
+    let doubtful = good.clone().with_element(8, 16, |_, _| [7]);
+    for (file, warnings) in [(&good, 0), (&doubtful, 1)] {
+        let mut host = host!("");
+        host.write("a.1.dpx", file);
+        host.write("a.2.dpx", &good.clone().cut_to(2100));
+        let (frames, reply) = host.choose("").try_render("times=1 meanwhile=2");
+        frames[0].assert_is([8, 6], |x, y| rgb(1, x, y));
+        assert!(reply.one("message").contains("a.2.dpx") && reply.all("cleared").is_empty());
+        let (_, next) = host.try_render("times=1");
+        assert_eq!((next.all("cleared").len(), next.all("message").len()), (1, warnings));
+    }
+}
+
+#[test]
 fn a_doubtful_reading_renders_with_a_warning() {
     let mut host = host!("");
     let second_is_unreadable =
