@@ -2,7 +2,9 @@
 #![allow(unsafe_code)]
 
 #[cfg(target_arch = "x86_64")]
-use std::arch::x86_64::{__m128i, _MM_HINT_T1, _mm_prefetch, _mm_sfence, _mm_stream_si128};
+use std::arch::x86_64::{
+    __m128i, _MM_HINT_T1, _mm_prefetch, _mm_sfence, _mm_stream_si32, _mm_stream_si128,
+};
 
 /// How the lines that a converter makes meet main memory.
 #[derive(Clone, Copy, Debug, Default)]
@@ -17,21 +19,20 @@ pub(crate) struct Traffic {
 impl Traffic {
     /// Whether output of this many bytes would have left the caches before anything reads it.
     pub fn outgrows_cache(len: usize) -> bool {
-        len >= 12 << 20
+        cfg!(target_arch = "x86_64") && len >= 12 << 20
     }
 }
 
-pub(super) fn can_bypass(output: &[u8]) -> bool {
-    cfg!(target_arch = "x86_64")
-        && output.as_ptr().addr().is_multiple_of(16)
-        && output.len() >= 2048
+pub(super) fn is_aligned(output: &[u8]) -> bool {
+    output.as_ptr().addr().is_multiple_of(16)
 }
 
-/// With `bypass`, the output must have passed [`can_bypass`], and [`finish_bypass`] must follow.
+/// With `bypass`, the output must be [aligned](is_aligned), and [`finish_bypass`] must follow.
 #[inline(always)]
+#[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
 pub(super) fn store(output: &mut [u8; 32], bytes: [u8; 32], bypass: bool) {
+    #[cfg(target_arch = "x86_64")]
     if bypass {
-        #[cfg(target_arch = "x86_64")]
         // SAFETY: `output` is 32 writable bytes aligned to 16, and the caller fences before
         // anything else touches them.
         unsafe {
@@ -39,9 +40,35 @@ pub(super) fn store(output: &mut [u8; 32], bytes: [u8; 32], bypass: bool) {
             _mm_stream_si128(output.as_mut_ptr().cast(), low);
             _mm_stream_si128(output.as_mut_ptr().add(16).cast(), high);
         }
-    } else {
-        *output = bytes;
+        return;
     }
+    *output = bytes;
+}
+
+/// Copies past the caches at any alignment; [`finish_bypass`] must follow. The ends go that way
+/// too, because a cache line that is written both ways costs as much as dozens of others.
+pub(super) fn copy_bypassing(input: &[u8], output: &mut [u8]) {
+    assert_eq!(input.len(), output.len());
+    let head = (output.as_ptr().addr().wrapping_neg() % 16).min(output.len());
+    let ((input_head, input), (output_head, output)) =
+        (input.split_at(head), output.split_at_mut(head));
+    let ((inputs, input_tail), (outputs, output_tail)) =
+        (input.as_chunks(), output.as_chunks_mut());
+    copy_words_bypassing(input_head, output_head);
+    outputs.iter_mut().zip(inputs).for_each(|(output, input)| store(output, *input, true));
+    copy_words_bypassing(input_tail, output_tail);
+}
+
+fn copy_words_bypassing(input: &[u8], output: &mut [u8]) {
+    #[cfg(target_arch = "x86_64")]
+    if let Ok(words) = bytemuck::try_cast_slice_mut::<u8, i32>(output) {
+        for (word, bytes) in words.iter_mut().zip(input.as_chunks().0) {
+            // SAFETY: `word` is writable, and the caller fences before anything else touches it.
+            unsafe { _mm_stream_si32(word, i32::from_ne_bytes(*bytes)) };
+        }
+        return;
+    }
+    output.copy_from_slice(input);
 }
 
 pub(super) fn finish_bypass() {

@@ -4,7 +4,7 @@ use fearless_simd::Level;
 
 use super::numeric::Cast;
 use super::program::{Kernel, Lane, Program};
-use super::{Datums, Item, MAX_STREAMS, Tap, Traffic, kernels};
+use super::{Datums, Item, MAX_STREAMS, Tap, Traffic, cache, kernels};
 use crate::layout::{Slots, Words};
 
 /// Streams from this number on are the outputs of earlier stages.
@@ -14,7 +14,7 @@ const SCRATCH: usize = usize::MAX / 2;
 pub(crate) struct Converter {
     stages: Vec<Stage>,
     level: Level,
-    /// Applies to the last stage, which is the one that meets main memory.
+    /// The first stage reads ahead, and the last bypasses the caches.
     pub traffic: Traffic,
 }
 
@@ -23,7 +23,7 @@ struct Stage {
     /// Datums made for each group of the final line.
     per_group: usize,
     output: Words,
-    /// The result, unless this is the last stage.
+    /// The result, unless it goes straight to the caller.
     scratch: Vec<u8>,
 }
 
@@ -137,31 +137,55 @@ impl Converter {
                 None => line_of(stream),
             };
             let count = groups * stage.per_group;
-            let output = if later.is_empty() {
+            let bypass = later.is_empty() && self.traffic.bypass_cache;
+            let is_direct = later.is_empty()
+                && (!bypass
+                    || (cache::is_aligned(output) && matches!(stage.work, Work::Shuffle(..))));
+            let line = if is_direct {
                 &mut *output
             } else {
-                stage.scratch.resize(stage.output.padded_len(count as u64) as usize, 0);
+                let len = if bypass {
+                    output.len()
+                } else {
+                    stage.output.padded_len(count as u64) as usize
+                };
+                stage.scratch.resize(len, 0);
                 &mut stage.scratch
             };
             match &mut stage.work {
-                Work::Cast(cast, input) => cast.run(line_of(*input), output, count),
+                Work::Cast(cast, input) => cast.run(line_of(*input), line, count),
                 Work::Shuffle(program, tail) => {
                     let mut inputs = [&[][..]; MAX_STREAMS];
                     inputs
                         .iter_mut()
                         .zip(&program.inputs)
                         .for_each(|(line, &(stream, _))| *line = line_of(stream));
-                    let traffic = if later.is_empty() { self.traffic } else { Traffic::default() };
+                    let traffic = Traffic {
+                        bypass_cache: bypass && is_direct,
+                        read_ahead: self.traffic.read_ahead.filter(|_| at == 0),
+                    };
                     shuffle_line(
                         (self.level, traffic),
                         program,
                         tail,
                         &inputs[..program.inputs.len()],
                         count,
-                        output,
+                        line,
                     );
                 }
             }
+            if bypass && !is_direct {
+                cache::copy_bypassing(&stage.scratch, output);
+            }
+        }
+    }
+}
+
+impl Drop for Converter {
+    /// Once, and not after each line: on some processors it takes as long as a short line.
+    fn drop(&mut self) {
+        if self.traffic.bypass_cache {
+            cache::finish_bypass();
         }
     }
 }
@@ -205,8 +229,14 @@ fn shuffle_line(
         if tail.unused.0 != datums {
             tail.unused = (datums, program.output.unused_bits(0..datums, program.period_len));
         }
-        for ((byte, made), unused) in output.iter_mut().zip(&tail.output).zip(&tail.unused.1) {
-            *byte = made & !unused;
+        for (byte, unused) in tail.output.iter_mut().zip(&tail.unused.1) {
+            *byte &= !unused;
+        }
+        let made = &tail.output[..output.len()];
+        if traffic.bypass_cache {
+            cache::copy_bypassing(made, output)
+        } else {
+            output.copy_from_slice(made)
         }
     }
 }

@@ -33,7 +33,7 @@ pub(super) fn run(
     if cfg!(target_arch = "wasm32") && super::stepwise::try_run(level, program, inputs, output) {
         return;
     }
-    let bypass = traffic.bypass_cache && cache::can_bypass(output);
+    let bypass = traffic.bypass_cache && cache::is_aligned(output);
     let ahead =
         Ahead::new(traffic, inputs.first().copied().unwrap_or_default(), output.len() / VECTOR);
     let line = Line { program, inputs, bypass, ahead };
@@ -44,9 +44,6 @@ pub(super) fn run(
     }
     #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
     dispatch!(level, simd => tuned(simd, &line, output));
-    if bypass {
-        cache::finish_bypass();
-    }
 }
 
 struct Line<'a> {

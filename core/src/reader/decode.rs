@@ -178,8 +178,7 @@ impl<'a> Job<'a> {
             let traffic = Traffic {
                 bypass_cache: self.writes_whole_lines()
                     && Traffic::outgrows_cache(self.output_len()),
-                read_ahead: (is_dense && source.as_slice().is_some() && count > 1)
-                    .then_some((index, count)),
+                read_ahead: (is_dense && source.as_slice().is_some()).then_some((index, count)),
             };
             builders.push(
                 LineBuilder::new(rows, group, groups, self.format.words())?.with_traffic(traffic),

@@ -123,7 +123,10 @@ impl Plan<'_> {
                 convert(open(element.layout.index), &element.origin.color, &self.target(element))?;
             let is_large =
                 !element.layout.rle && Traffic::outgrows_cache(element.layout.end() as usize);
-            let traffic = Traffic { bypass_cache: is_large && sink.is_final(), read_ahead: None };
+            let traffic = Traffic {
+                bypass_cache: is_large && sink.is_final(),
+                read_ahead: is_large.then_some((0, 1)),
+            };
             let writer = ElementWriter::new(element, rows, traffic)?;
             if element.layout.rle {
                 let mut runs = Vec::new();
