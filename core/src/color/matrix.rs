@@ -1,4 +1,5 @@
-use super::{Curve, Mat3, Triple, apply_each, apply_matrix, invert};
+use super::tables::FineTable;
+use super::{Curve, Mat3, Triple, apply_matrix, invert};
 
 /// How luma and colour differences are made from R, G and B.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -69,12 +70,13 @@ impl Matrix {
             in_linear_light(curve, &invert(&in_4096ths(RGB_TO_LMS)), lines);
         } else if self == Self::Bt2020Constant {
             let [kr, kg, kb] = self.weights();
-            let light = |signal| Curve::Bt709.to_linear(signal);
+            let [to_linear, to_signal] = FineTable::pair(Curve::Bt709);
+            let light = |signal| f64::from(to_linear.get(signal as f32));
             each_pixel(lines, |[luma, cb, cr]| {
                 let blue = luma + cb * CONSTANT_DIVISORS[0][usize::from(cb > 0.0)];
                 let red = luma + cr * CONSTANT_DIVISORS[1][usize::from(cr > 0.0)];
                 let green = (light(luma) - kr * light(red) - kb * light(blue)) / kg;
-                [red, Curve::Bt709.to_signal(green), blue]
+                [red, to_signal.get(green as f32).into(), blue]
             });
         } else {
             apply_matrix(&invert(&self.plain()), lines);
@@ -87,12 +89,13 @@ impl Matrix {
             in_linear_light(curve, &in_4096ths(RGB_TO_LMS), lines);
             apply_matrix(&to_ictcp, lines);
         } else if self == Self::Bt2020Constant {
+            let [to_linear, to_signal] = FineTable::pair(Curve::Bt709);
             each_pixel(lines, |rgb| {
                 let shares = rgb
                     .iter()
                     .zip(self.weights())
-                    .map(|(&signal, weight)| weight * Curve::Bt709.to_linear(signal));
-                let luma = Curve::Bt709.to_signal(shares.sum());
+                    .map(|(&signal, weight)| weight * f64::from(to_linear.get(signal as f32)));
+                let luma = f64::from(to_signal.get(shares.sum::<f64>() as f32));
                 let scaled =
                     |difference: f64, by: [f64; 2]| difference / by[usize::from(difference > 0.0)];
                 [
@@ -108,9 +111,10 @@ impl Matrix {
 }
 
 fn in_linear_light(curve: Curve, matrix: &Mat3, lines: &mut Triple) {
-    apply_each(lines, |signal| curve.to_linear(signal));
+    let [to_linear, to_signal] = FineTable::pair(curve);
+    lines.iter_mut().flatten().for_each(|value| *value = to_linear.get(*value));
     apply_matrix(matrix, lines);
-    apply_each(lines, |light| curve.to_signal(light));
+    lines.iter_mut().flatten().for_each(|value| *value = to_signal.get(*value));
 }
 
 fn each_pixel([first, second, third]: &mut Triple, convert: impl Fn([f64; 3]) -> [f64; 3]) {

@@ -10,6 +10,7 @@ mod names;
 mod primaries;
 mod render;
 mod spec;
+mod tables;
 
 pub use curve::Curve;
 pub use matrix::Matrix;
@@ -48,7 +49,7 @@ fn apply_matrix(matrix: &Mat3, [first, second, third]: &mut Triple) {
     let rows = matrix.map(|row| row.map(|cell| cell as f32));
     vectorized(
         #[inline(always)]
-        || {
+        move || {
             for ((a, b), c) in first.iter_mut().zip(second).zip(third) {
                 let dot = |row: [f32; 3]| row[0] * *a + row[1] * *b + row[2] * *c;
                 (*a, *b, *c) = (dot(rows[0]), dot(rows[1]), dot(rows[2]));
@@ -57,16 +58,12 @@ fn apply_matrix(matrix: &Mat3, [first, second, third]: &mut Triple) {
     );
 }
 
-fn apply_each(lines: &mut Triple, function: impl Fn(f64) -> f64) {
-    lines.iter_mut().flatten().for_each(|value| *value = function(f64::from(*value)) as f32);
-}
-
 /// Makes each value `(value + offset) * gain`.
 pub(crate) fn rescale(line: &mut [f32], offset: f32, gain: f32) {
     if (offset, gain) != (0.0, 1.0) {
         vectorized(
             #[inline(always)]
-            || line.iter_mut().for_each(|value| *value = (*value + offset) * gain),
+            move || line.iter_mut().for_each(|value| *value = (*value + offset) * gain),
         );
     }
 }

@@ -1,5 +1,6 @@
 //! From R', G', B' to linear light, and on to a display.
 
+use super::tables::{LightTable, SignalTable};
 use super::{ColorSpec, Curve, Mat3, Primaries, Triple, adx, apply_matrix, multiply, rescale};
 use crate::error::{Error, Result};
 
@@ -156,58 +157,5 @@ impl Renderer {
                 .for_each(|line| line.iter_mut().for_each(|value| *value = lights.get(*value)));
         }
         self.tables = Some((signals, lights));
-    }
-}
-
-/// A curve at even steps over the signals that video overshoots and film densities reach.
-struct SignalTable(Vec<f32>);
-
-impl SignalTable {
-    const START: f32 = -0.25;
-    const STEPS_PER_UNIT: f32 = 4096.0;
-    const LEN: usize = 9217;
-
-    fn new(curve: impl Fn(f64) -> f64) -> Self {
-        let signal = |step| f64::from(step as f32 / Self::STEPS_PER_UNIT + Self::START);
-        Self((0..Self::LEN).map(|step| curve(signal(step)) as f32).collect())
-    }
-
-    #[inline]
-    fn get(&self, signal: f32) -> Option<f32> {
-        let position = (signal - Self::START) * Self::STEPS_PER_UNIT;
-        let step = Some(position as u32).filter(|_| position >= 0.0)?;
-        let &[below, above] = self.0.get(step as usize..)?.first_chunk()?;
-        Some(below + (above - below) * (position - step as f32))
-    }
-}
-
-/// A display curve at 512 steps to a stop, found by the leading bits of the light.
-struct LightTable(Vec<f32>);
-
-impl LightTable {
-    const DARKEST: f32 = 1.0 / 65536.0;
-    const BRIGHTEST: f32 = 1024.0;
-    const DROPPED_BITS: u32 = 14;
-
-    fn index(light: f32) -> u32 {
-        (light.to_bits() - Self::DARKEST.to_bits() + (1 << (Self::DROPPED_BITS - 1)))
-            >> Self::DROPPED_BITS
-    }
-
-    fn new(needed: bool, curve: impl Fn(f64) -> f64) -> Self {
-        let light =
-            |step: u32| f32::from_bits(Self::DARKEST.to_bits() + (step << Self::DROPPED_BITS));
-        let last = if needed { Self::index(Self::BRIGHTEST) } else { 0 };
-        Self(
-            (0..=last)
-                .map(|step| if step == 0 { 0.0 } else { curve(light(step).into()) as f32 })
-                .collect(),
-        )
-    }
-
-    #[inline]
-    fn get(&self, light: f32) -> f32 {
-        let light = if light > Self::DARKEST { light } else { Self::DARKEST };
-        self.0[Self::index(if light < Self::BRIGHTEST { light } else { Self::BRIGHTEST }) as usize]
     }
 }

@@ -3,7 +3,9 @@
 use crate::header::{ByteOrder, Direction};
 use crate::layout::Words;
 
-/// Runs `work`, which must be inlined, with the widest instructions that the processor has.
+/// Runs `work` with the widest instructions that the processor has. It must be inlined, and must
+/// capture by `move`: a number behind a reference might change with each store, so the loop
+/// would stay scalar.
 #[inline(always)]
 pub(crate) fn vectorized<T>(work: impl FnOnce() -> T) -> T {
     #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
@@ -34,7 +36,7 @@ impl Cast {
             }
             Self::Quantize(depth) => {
                 let largest = ((1u32 << depth) - 1) as f32;
-                map(input, output, count, |x| {
+                map(input, output, count, move |x| {
                     quantize(f32::from_ne_bytes(x), largest).to_ne_bytes()
                 });
             }
@@ -64,7 +66,7 @@ fn map<const FROM: usize, const TO: usize>(
     padding.fill(0);
     vectorized(
         #[inline(always)]
-        || {
+        move || {
             for (to, from) in converted.as_chunks_mut().0.iter_mut().zip(input.as_chunks().0) {
                 *to = convert(*from);
             }

@@ -7,6 +7,7 @@ use crate::layout::{Component, Words};
 use crate::packing::{Tap, quantize};
 
 enum Table {
+    Bytes(Vec<u8>),
     Integers(Vec<u16>),
     Floats(Vec<f32>),
 }
@@ -42,6 +43,11 @@ impl<'a> LookupRows<'a> {
         });
         let (table, output) = if output_depth > 16 {
             (Table::Floats(results.collect()), Words::native(32))
+        } else if output_depth == 8 {
+            (
+                Table::Bytes(results.map(|level| quantize(level, 255.0) as u8).collect()),
+                Words::native(8),
+            )
         } else {
             let largest = ((1u32 << output_depth) - 1) as f32;
             (
@@ -67,6 +73,8 @@ impl<'a> LookupRows<'a> {
     }
 }
 
+/// Not inlined, so that the compiler knows that the three slices lie apart.
+#[inline(never)]
 fn look_up<T: Copy, const SIZE: usize>(
     table: &[T],
     codes: &[u16],
@@ -103,6 +111,7 @@ impl Rows for LookupRows<'_> {
             bytemuck::cast_slice_mut(&mut self.codes),
         )?;
         match &self.table {
+            Table::Bytes(table) => look_up(table, &self.codes, &mut stream.line, u8::to_ne_bytes),
             Table::Integers(table) => {
                 look_up(table, &self.codes, &mut stream.line, u16::to_ne_bytes)
             }

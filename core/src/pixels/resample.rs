@@ -35,13 +35,13 @@ pub(super) fn downsampling_rows(at: u32, between: bool) -> [(u32, f32); 3] {
 pub(super) fn accumulate(sum: &mut [f32], line: &[f32], share: f32) {
     vectorized(
         #[inline(always)]
-        || sum.iter_mut().zip(line).for_each(|(sum, value)| *sum += share * value),
+        move || sum.iter_mut().zip(line).for_each(|(sum, value)| *sum += share * value),
     );
 }
 
 pub(super) fn upsample(half: &[f32], between: bool, full: &mut [f32]) {
     let (before, after) = if between { (0.25, 0.25) } else { (0.0, 0.5) };
-    let pair = |left: f32, own: f32, right: f32| {
+    let pair = move |left: f32, own: f32, right: f32| {
         [own + before * (left - own), own + after * (right - own)]
     };
     let (pairs, last) = (full.as_chunks_mut::<2>().0, half.len() - 1);
@@ -49,7 +49,7 @@ pub(super) fn upsample(half: &[f32], between: bool, full: &mut [f32]) {
     pairs[last] = pair(half[last.saturating_sub(1)], half[last], half[last]);
     vectorized(
         #[inline(always)]
-        || {
+        move || {
             for (out, near) in pairs[1..].iter_mut().zip(half.windows(3)) {
                 *out = pair(near[0], near[1], near[2]);
             }
@@ -63,7 +63,7 @@ pub(super) fn downsample(full: &[f32], between: bool, half: &mut [f32]) {
     half[0] = (before + own) * full[0] + after * full[1];
     vectorized(
         #[inline(always)]
-        || {
+        move || {
             for (out, near) in half[1..].iter_mut().zip(pairs.windows(2)) {
                 *out = before * near[0][1] + own * near[1][0] + after * near[1][1];
             }
