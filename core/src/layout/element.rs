@@ -78,7 +78,7 @@ impl ElementLayout {
     }
 
     /// Datums in a line, with runs expanded.
-    pub fn datums_per_line(&self) -> u64 {
+    pub(crate) fn datums_per_line(&self) -> u64 {
         u64::from(self.groups) * self.descriptor.components().len() as u64
     }
 
@@ -103,7 +103,7 @@ impl ElementLayout {
     }
 
     /// Bytes from one line to the next, unless lines run on or are run-length encoded.
-    pub fn line_stride(&self) -> Option<u64> {
+    pub(crate) fn line_stride(&self) -> Option<u64> {
         (!self.rle && self.lines != Lines::RunOn).then(|| self.stride())
     }
 

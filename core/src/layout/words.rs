@@ -158,6 +158,17 @@ impl Words {
     /// One datum's bits, unless the line ends before it.
     #[inline]
     pub fn get(self, line: &[u8], datum: usize) -> Option<u64> {
+        // Most lie inside one whole word. Run-length data is scanned through here, flag by flag.
+        let (word, bit) = self.word_and_bit(datum as u64, 0);
+        let whole = usize::try_from(word).ok().and_then(|word| line.as_chunks().0.get(word));
+        if let Some(&bytes) = whole.filter(|_| bit + u32::from(self.depth) <= 32) {
+            let word = if self.order == ByteOrder::Big {
+                u32::from_be_bytes(bytes)
+            } else {
+                u32::from_le_bytes(bytes)
+            };
+            return Some(u64::from(word >> bit) & self.largest());
+        }
         let place = self.place(datum);
         let mut bits = 0;
         for &byte in place.bytes().iter().rev() {

@@ -12,7 +12,7 @@ pub(crate) struct Traffic {
     /// Write past the caches, which saves reading every cache line before it is overwritten.
     pub bypass_cache: bool,
     /// This converter is number `.0` of `.1` that read each input line in turn. Each fetches its
-    /// share of the next line, so that memory is not idle while the later ones work.
+    /// share of the next line, so that memory is never idle.
     pub read_ahead: Option<(usize, usize)>,
 }
 

@@ -14,7 +14,8 @@ const SCRATCH: usize = usize::MAX / 2;
 pub(crate) struct Converter {
     stages: Vec<Stage>,
     level: Level,
-    /// The first stage reads ahead, and the last bypasses the caches.
+    /// The first stage reads ahead, and the last bypasses the caches. Lines written that way must
+    /// not be read or handed on until the converter is dropped.
     pub traffic: Traffic,
 }
 

@@ -24,6 +24,24 @@ pub(crate) use numeric::{expand_bits, quantize, vectorized};
 
 use crate::layout::Words;
 
+/// Runs `$body` with `$len` as a constant if it is a usual size of a pixel. Each copy or
+/// comparison of one is then an instruction or two instead of a call.
+macro_rules! with_known_len {
+    ($len:ident => $body:expr) => {
+        $crate::packing::with_known_len!($len, $body, [1, 2, 3, 4, 6, 8, 12, 16])
+    };
+    ($len:ident, $body:expr, [$($usual:literal),*]) => {
+        match $len {
+            $($usual => {
+                let $len = $usual;
+                $body
+            })*
+            _ => $body,
+        }
+    };
+}
+pub(crate) use with_known_len;
+
 /// The most lines that one line is built from.
 pub(crate) const MAX_STREAMS: usize = 8;
 

@@ -3,7 +3,7 @@
 //! A run starts with a flag of one datum: its low bit says whether one group is repeated or each
 //! is given, and the other bits count the groups.
 
-use super::{Converter, Item, Tap};
+use super::{Converter, Item, Tap, with_known_len};
 use crate::header::ByteOrder;
 use crate::layout::Words;
 
@@ -40,30 +40,40 @@ impl Expander {
     }
 
     /// Fills `line`, or gives `None` if the runs do not add up to it.
-    pub fn expand(&mut self, stored: &[u8], mut line: &mut [u8]) -> Option<()> {
+    pub fn expand(&mut self, stored: &[u8], line: &mut [u8]) -> Option<()> {
         let (datum_len, (period, period_len)) = (datum_len(self.words), self.words.period());
         let datums = stored.len().div_ceil(period_len) * period;
         self.runs.resize(datums * datum_len, 0);
         self.unpacker.run(&|_| stored, datums, &mut self.runs);
-        let mut runs = self.runs.as_slice();
-        while !line.is_empty() {
-            let mut flag = [0; 8];
-            flag[low_bytes(datum_len)].copy_from_slice(runs.split_off(..datum_len)?);
-            let flag = u64::from_ne_bytes(flag);
-            let len = usize::try_from(flag >> 1)
-                .ok()?
-                .checked_mul(self.group_len)
-                .filter(|&len| len > 0)?;
-            let run = line.split_off_mut(..len)?;
-            let mut filled = if flag & 1 == 1 { self.group_len } else { len };
-            run[..filled].copy_from_slice(runs.split_off(..filled)?);
-            while filled < len {
-                run.copy_within(..filled.min(len - filled), filled);
-                filled *= 2;
-            }
-        }
-        Some(())
+        let group_len = self.group_len;
+        with_known_len!(group_len => expand_runs(&self.runs, datum_len, group_len, line))
     }
+}
+
+#[inline(always)]
+fn expand_runs(
+    mut runs: &[u8],
+    flag_len: usize,
+    group_len: usize,
+    mut line: &mut [u8],
+) -> Option<()> {
+    while !line.is_empty() {
+        let flag = match *runs.split_off(..flag_len)? {
+            [byte] => byte.into(),
+            [a, b] => u16::from_ne_bytes([a, b]).into(),
+            [a, b, c, d] => u32::from_ne_bytes([a, b, c, d]).into(),
+            ref wide => u64::from_ne_bytes(wide.try_into().ok()?),
+        };
+        let len = usize::try_from(flag >> 1).ok()?.checked_mul(group_len).filter(|&len| len > 0)?;
+        let run = line.split_off_mut(..len)?;
+        if flag & 1 == 1 {
+            let group = runs.split_off(..group_len)?;
+            run.chunks_exact_mut(group_len).for_each(|copy| copy.copy_from_slice(group));
+        } else {
+            run.copy_from_slice(runs.split_off(..len)?);
+        }
+    }
+    Some(())
 }
 
 /// Compresses lines.
@@ -83,16 +93,8 @@ impl Compressor {
     /// Finds the runs of a line of [`plain`] datums, and gives the bytes that they will take.
     pub fn compress(&mut self, line: &[u8]) -> usize {
         self.runs.clear();
-        // A known length turns each comparison into one or two instructions.
-        match self.group * datum_len(self.words) {
-            1 => self.find_runs(line, 1),
-            2 => self.find_runs(line, 2),
-            3 => self.find_runs(line, 3),
-            4 => self.find_runs(line, 4),
-            6 => self.find_runs(line, 6),
-            8 => self.find_runs(line, 8),
-            len => self.find_runs(line, len),
-        }
+        let len = self.group * datum_len(self.words);
+        with_known_len!(len => self.find_runs(line, len));
         self.words.padded_len(self.datums() as u64) as usize
     }
 
@@ -108,23 +110,26 @@ impl Compressor {
 
     #[inline(always)]
     fn find_runs(&mut self, line: &[u8], group_len: usize) {
-        let groups = line.len() / group_len;
-        let group = |at: usize| &line[at * group_len..][..group_len];
         // A repeat amid differing groups costs two flags.
-        let worthwhile = if self.group == 1 { 3 } else { 2 };
-        let (mut differing_from, mut start) = (0, 0);
-        while start < groups {
-            let end = (start + 1..groups).find(|&at| group(at) != group(start)).unwrap_or(groups);
+        let worthwhile = group_len * if self.group == 1 { 3 } else { 2 };
+        let repeats = |from: usize| {
+            let (these, next) = (&line[from..], line.get(from + group_len..).unwrap_or_default());
+            these.chunks_exact(group_len).zip(next.chunks_exact(group_len)).map(|(a, b)| a == b)
+        };
+        let (mut differing_from, mut end) = (0, 0);
+        while let Some(differing) = repeats(end).position(|same| same) {
+            let start = end + differing * group_len;
+            end = start + (repeats(start).take_while(|&same| same).count() + 1) * group_len;
             if end - start >= worthwhile {
-                self.add(&line[differing_from * group_len..start * group_len], group_len, false);
-                self.add(&line[start * group_len..end * group_len], group_len, true);
+                self.add(&line[differing_from..start], group_len, false);
+                self.add(&line[start..end], group_len, true);
                 differing_from = end;
             }
-            start = end;
         }
-        self.add(&line[differing_from * group_len..], group_len, false);
+        self.add(&line[differing_from..], group_len, false);
     }
 
+    #[inline(always)]
     fn add(&mut self, groups: &[u8], group_len: usize, repeated: bool) {
         let longest = (self.words.largest() >> 1).min(1 << 20) as usize;
         for run in groups.chunks(longest * group_len) {

@@ -6,7 +6,7 @@ use super::request::{Decode, Window};
 use crate::color::{ColorModel, ColorSpec, Levels};
 use crate::error::{Error, Result};
 use crate::layout::Subsampling;
-use crate::packing::Traffic;
+use crate::packing::{Traffic, with_known_len};
 use crate::pixels::{LineBuilder, PixelFormat, PlaneMut, Rows, Target, convert};
 use crate::source::Source;
 
@@ -268,23 +268,25 @@ impl<'a> Job<'a> {
             order.reverse();
         }
         let row_len = |index| self.format.plane_size(index, self.arrangement.shape.size).0;
+        // Rows a power of two apart would all compete for the same few places in the cache.
+        let pitch = |index| row_len(index).next_multiple_of(128) + 64;
         let mut blocks: Vec<Vec<u8>> =
-            (0..builders.len()).map(|index| vec![0; order.len() * row_len(index)]).collect();
+            (0..builders.len()).map(|index| vec![0; order.len() * pitch(index)]).collect();
         for &at in &order {
             for (index, (builder, block)) in builders.iter_mut().zip(&mut blocks).enumerate() {
                 builder.build(
                     rows,
                     band.lines[at],
-                    &mut block[at * row_len(index)..][..row_len(index)],
+                    &mut block[at * pitch(index)..][..row_len(index)],
                 )?;
             }
         }
         for (index, (plane, block)) in band.planes.iter_mut().zip(&blocks).enumerate() {
-            let (len, row_len) = (self.format.group_len(index), row_len(index));
+            let (len, pitch) = (self.format.group_len(index), pitch(index));
             for (output, &pixel) in plane.iter_mut().zip(&self.window.pixels) {
                 pick(
                     block,
-                    (0..order.len()).map(|at| at * row_len + pixel as usize * len),
+                    (0..order.len()).map(|at| at * pitch + pixel as usize * len),
                     output,
                     len,
                 );
@@ -303,14 +305,5 @@ fn pick(input: &[u8], offsets: impl Iterator<Item = usize>, output: &mut [u8], l
             .zip(offsets)
             .for_each(|(pixel, at)| pixel.copy_from_slice(&input[at..][..len]));
     }
-    // A known length makes each copy a move or two instead of a call.
-    match len {
-        2 => copy(input, offsets, output, 2),
-        3 => copy(input, offsets, output, 3),
-        4 => copy(input, offsets, output, 4),
-        6 => copy(input, offsets, output, 6),
-        8 => copy(input, offsets, output, 8),
-        16 => copy(input, offsets, output, 16),
-        _ => copy(input, offsets, output, len),
-    }
+    with_known_len!(len => copy(input, offsets, output, len));
 }

@@ -89,11 +89,6 @@ impl<S: Source> Reader<S> {
         &self.source
     }
 
-    /// Gives the source back.
-    pub fn into_source(self) -> S {
-        self.source
-    }
-
     /// How the file is laid out. It fails where the header describes no picture that can be
     /// read, but not for a cut file, a limit or strict mode: see [`check`](Self::check).
     pub fn layout(&self) -> Result<&Layout> {

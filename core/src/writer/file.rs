@@ -7,6 +7,7 @@ use super::plan::Plan;
 use super::{OpenRows, Written};
 use crate::error::{Error, Result};
 use crate::header::{Header, field};
+use crate::memory;
 use crate::packing::Traffic;
 use crate::pixels::convert;
 use crate::source::Strip;
@@ -107,7 +108,7 @@ impl Sink for InPlace<'_> {
 
     fn expect(&mut self, size: usize) -> Result<()> {
         if self.buffer.capacity() < size {
-            *self.buffer = crate::memory::zeroed(size)?;
+            *self.buffer = memory::zeroed(size)?;
         }
         Ok(())
     }
@@ -129,8 +130,13 @@ impl Plan<'_> {
             };
             let writer = ElementWriter::new(element, rows, traffic)?;
             if element.layout.rle {
-                let mut runs = Vec::new();
-                writer.write(&mut InPlace::new(&mut runs))?;
+                // Pages that the runs do not reach cost nothing, and growing by steps costs most.
+                let room = element.layout.end().min(256 << 20) as usize;
+                let mut runs = memory::zeroed(room + room / 64).unwrap_or_default();
+                let mut made = InPlace::new(&mut runs);
+                writer.write(&mut made)?;
+                let len = made.filled;
+                runs.truncate(len);
                 lens.push(runs.len() as u64);
                 bodies.push(Body::Made(runs));
             } else {

@@ -1,7 +1,7 @@
 //! Work that is more than moving bits: runs, colour, turning, and growth with size.
 
 use anyhow::Result;
-use dpxkit::{Curve, Decode, Descriptor, Frame, Look, PixelFormat, Reader, Sample};
+use dpxkit::{Curve, Decode, Descriptor, Frame, Look, PixelFormat, Reader, Sample, Transfer};
 
 use crate::layouts::decode;
 use crate::subject::{SIZE, Subject};
@@ -16,9 +16,10 @@ pub fn report() -> Result<()> {
     let (plain, rgb10) = (Decode::new(), PixelFormat::rgb(Sample::Bits(10)));
     let scan = Subject::SCAN.file()?;
     let noise: Vec<u16> = Reader::from_slice(&scan)?.picture()?.to_vec(&rgb10, &plain)?;
-    let bars: Vec<u16> =
-        (0..noise.len()).map(|at| (at / 3 / 64 * 37 + at % 3) as u16 % 1024).collect();
-    for (name, pixels) in [("noise", &noise), ("runs of 64", &bars)] {
+    let bars = |width: usize| -> Vec<u16> {
+        (0..noise.len()).map(|at| ((at / 3 / width * 37 + at % 3) % 1024) as u16).collect()
+    };
+    for (name, pixels) in [("noise", &noise), ("runs of 4", &bars(4)), ("runs of 64", &bars(64))] {
         let (mut encoder, mut file) = (Subject::SCAN.encoder(), Vec::new());
         encoder.rle = true;
         let frame = Frame::contiguous(SIZE, &rgb10, pixels)?;
@@ -43,6 +44,13 @@ pub fn report() -> Result<()> {
     row("ADX to ACES float RGB", decode(&scan, &PixelFormat::rgb(Sample::F32), &adx)?.0);
     let video = Subject { descriptor: Descriptor::YCBCR_422, ..Subject::SCAN };
     row("4:2:2 to 16-bit RGB", decode(&video.file()?, &PixelFormat::rgb(Sample::U16), &plain)?.0);
+    let mut hdr = video.encoder();
+    hdr.transfer = Some(Transfer::PQ_ICTCP);
+    let mut ictcp = Vec::new();
+    let chart = dpxkit::test_chart(SIZE.0, SIZE.1, 0)?;
+    hdr.descriptors = vec![video.descriptor];
+    hdr.transcode(&Reader::from_slice(&chart)?, &mut ictcp)?;
+    row("ICtCp 4:2:2 to 16-bit RGB", decode(&ictcp, &PixelFormat::rgb(Sample::U16), &plain)?.0);
     row("RGB to planar 4:2:2", decode(&scan, &video.planar(), &plain)?.0);
 
     let mut turned = scan.clone();
