@@ -1,7 +1,8 @@
 //! Finding the frames in a stream of concatenated DPX files.
 //!
 //! The size field cannot be trusted, and pixels may spell the magic number. So a frame ends at the
-//! first header before which it is whole, and any bytes after its image stay with it.
+//! first header before which it is whole, and bytes after its image stay with it unless there are
+//! enough to be a frame whose header is ruined.
 //!
 //! ```
 //! use dpxkit::stream::{Split, split};
@@ -140,7 +141,9 @@ fn content_end(frame: &[u8]) -> Option<usize> {
 fn without_lost_frames(frame: &[u8], content_end: usize, stated: Option<usize>) -> usize {
     let own = stated.filter(|stated| (content_end..=frame.len()).contains(stated));
     let own = own.unwrap_or(content_end);
-    let hides_frames = frame.len().is_multiple_of(own) || starts_like_a_file(&frame[own..]);
+    // Frames with runs differ in length, so anything near a frame's size counts.
+    let is_frame_sized = frame.len() - own >= (own / 2).max(Header::GENERIC_SIZE);
+    let hides_frames = is_frame_sized || starts_like_a_file(&frame[own..]);
     if hides_frames { own } else { frame.len() }
 }
 

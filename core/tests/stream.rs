@@ -98,7 +98,10 @@ fn a_cut_frame_is_never_filled_up_from_the_next() {
 #[test]
 fn a_frame_with_a_ruined_header_is_not_passed_over() {
     let unmarked = with(plain(), field::MAGIC, 0);
-    for ruined in [unmarked, with(plain(), field::WIDTH, 0), vec![0; plain().len()]] {
+    let runs = frame_of(b"some pixels", |encoder| encoder.rle = true);
+    let of_another_length = with(runs, field::MAGIC, 0);
+    let zeros = vec![0; plain().len()];
+    for ruined in [unmarked, with(plain(), field::WIDTH, 0), zeros, of_another_length] {
         for first in [plain(), with(plain(), field::FILE_SIZE, 0)] {
             let error = lengths(&[first, ruined.clone(), plain()].concat(), 0).unwrap_err();
             assert_eq!(error.kind(), ErrorKind::Invalid);
