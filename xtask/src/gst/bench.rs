@@ -1,7 +1,7 @@
 //! Playing a cached 4K reel, beside the `ffmpeg` command.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::{Duration, Instant};
 
@@ -44,16 +44,21 @@ fn measure(host: &Host, folder: &Path) -> Result<()> {
 
     let mut ffmpeg = command("ffmpeg");
     ffmpeg.args(["-nostdin", "-v", "error", "-i"]).arg(&short[0]).args(["-f", "null", "-"]);
+    let play = |reel: &[PathBuf]| {
+        let mut launch = host.launch(PIPELINE, reel);
+        launch.arg("--quiet");
+        launch
+    };
     let (mut theirs, mut ours) = (Vec::new(), Vec::new());
     for _ in 0..ROUNDS {
         theirs.push(cost(&mut ffmpeg, FRAMES)?);
-        ours.push(cost(&mut host.launch(PIPELINE, &short), FRAMES)?);
+        ours.push(cost(&mut play(&short), FRAMES)?);
     }
     let [theirs, ours] = [theirs, ours].map(|mut costs| {
         costs.sort_by(|a, b| a.milliseconds.total_cmp(&b.milliseconds));
         costs.swap_remove(ROUNDS / 2)
     });
-    let longer = cost(&mut host.launch(PIPELINE, &long), 10 * FRAMES)?;
+    let longer = cost(&mut play(&long), 10 * FRAMES)?;
 
     println!(
         "\nCached frames of 4096x3112, 10-bit RGB, start-up included; median of {ROUNDS} runs, and one long run\n"

@@ -80,7 +80,8 @@ impl Host {
     /// Each `location=` in the pipeline takes the next path, whatever characters that has.
     fn launch(&self, pipeline: &str, locations: &[PathBuf]) -> Command {
         let (mut launch, mut locations) = (self.command("gst-launch-1.0"), locations.iter());
-        launch.arg("--quiet").args(pipeline.split_whitespace().map(|word| {
+        // Not `--quiet`, which also hides warnings.
+        launch.arg("--no-position").args(pipeline.split_whitespace().map(|word| {
             let Some(path) = (word == "location=").then(|| locations.next()).flatten() else {
                 return word.to_owned();
             };
