@@ -4,6 +4,9 @@ use gst::prelude::*;
 
 use dpxkit::{FrameRate, Header};
 
+/// The rate of a stream that has no other.
+pub const ASSUMED_RATE: gst::Fraction = gst::Fraction::from_integer(24);
+
 /// Times each frame from its number, never from the frame before it, so that no error adds up.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct FrameClock(gst::Fraction);
@@ -25,7 +28,7 @@ impl FrameClock {
                 ("The DPX header has no frame rate: using 24/1"),
                 ["The DPX header has no frame rate: using 24/1. Set `framerate` to change that."]
             );
-            gst::Fraction::from_integer(24)
+            ASSUMED_RATE
         }))
     }
 

@@ -1,11 +1,38 @@
-//! Whether upstream sends one frame in each buffer.
+//! How upstream divides its bytes into buffers.
+
+use gst::prelude::*;
+
+use dpxkit::{Header, field};
+
+use crate::{failure, origin};
 
 /// The caps' `parsed` field decides. Without it, a source that knows about time knows about frames.
 pub fn is_framed(sink_pad: &gst::Pad, segment: &gst::Segment) -> bool {
-    use gst::prelude::*;
-
     sink_pad
         .current_caps()
         .and_then(|caps| caps.structure(0)?.get("parsed").ok())
         .unwrap_or(segment.format() == gst::Format::Time)
+}
+
+/// Whether another file starts where this one says that it ends.
+pub fn holds_more_frames(bytes: &[u8]) -> bool {
+    let size = Header::parse(bytes).ok().and_then(|header| header.integer(field::FILE_SIZE));
+    let rest = size.filter(|&size| size > 0).and_then(|size| bytes.get(size as usize..));
+    rest.is_some_and(|rest| Header::parse(rest).is_ok())
+}
+
+/// `multifilesrc` sends an empty file as an empty buffer. In a byte stream that would leave no
+/// trace, and the reel would be a frame short.
+pub fn refuse_empty_files(sink_pad: &gst::Pad) {
+    sink_pad.add_probe(gst::PadProbeType::BUFFER | gst::PadProbeType::PUSH, |pad, probe| {
+        let empty = probe.buffer().filter(|buffer| buffer.size() == 0);
+        let Some((path, element)) =
+            empty.and_then(|buffer| origin::file_of(pad, buffer, 0).zip(pad.parent_element()))
+        else {
+            return gst::PadProbeReturn::Ok;
+        };
+        let error = failure::error(gst::StreamError::Decode, path.display(), "the file is empty");
+        probe.flow_res = Err(failure::post(&element, error));
+        gst::PadProbeReturn::Handled
+    });
 }

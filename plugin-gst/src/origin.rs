@@ -14,15 +14,17 @@ pub fn describe(sink_pad: &gst::Pad, buffer: Option<&gst::BufferRef>, index: u64
     if let Some(location) = buffer.and_then(crate::meta::location) {
         return location;
     }
-    let source = source_of(sink_pad);
-    let location = source.as_ref().and_then(|source| source.property::<Option<String>>("location"));
-    let (Some(source), Some(location)) = (source, location) else {
-        return format!("frame {index}");
-    };
-    match buffer.and_then(|buffer| file_holding(buffer, &source, &location, index)) {
-        Some(path) => path.display().to_string(),
-        None => format!("{location}, frame {index}"),
+    if let Some(path) = buffer.and_then(|buffer| file_of(sink_pad, buffer, index)) {
+        return path.display().to_string();
     }
+    match source_of(sink_pad).and_then(|source| location_of(&source)) {
+        Some(location) => format!("{location}, frame {index}"),
+        None => format!("frame {index}"),
+    }
+}
+
+fn location_of(source: &gst::Element) -> Option<String> {
+    source.property("location")
 }
 
 /// The nearest element upstream that has a location. A URI query would miss `multifilesrc`.
@@ -41,13 +43,9 @@ fn source_of(sink_pad: &gst::Pad) -> Option<gst::Element> {
 }
 
 /// Stock sequence sources do not say which file a buffer is, so the likely ones are compared.
-fn file_holding(
-    buffer: &gst::BufferRef,
-    source: &gst::Element,
-    location: &str,
-    index: u64,
-) -> Option<PathBuf> {
-    let (pattern, bytes) = (Pattern::parse(location)?, buffer.map_readable().ok()?);
+pub fn file_of(sink_pad: &gst::Pad, buffer: &gst::BufferRef, index: u64) -> Option<PathBuf> {
+    let source = source_of(sink_pad)?;
+    let (pattern, bytes) = (Pattern::parse(location_of(&source)?)?, buffer.map_readable().ok()?);
     let number = |name| {
         source
             .has_property_with_type(name, i32::static_type())

@@ -5,52 +5,18 @@ use gst::glib;
 use gst_video::prelude::*;
 use gst_video::subclass::prelude::*;
 use gst_video::video_codec_state::Readable;
-use gst_video::{VideoCodecFrame, VideoCodecState, VideoFrameRef, VideoInfo};
+use gst_video::{VideoCodecFrame, VideoCodecState};
 
 use dpxkit::stream::{self, Split};
-use dpxkit::{
-    ColorModel, Concern, Curve, Decode, Encoder, Header, Orientation, Picture, PlaneMut,
-    ReadOptions, Reader, field,
-};
+use dpxkit::{Encoder, Header, Orientation};
 
-use super::Look;
-use super::output::Description;
+use super::description::Description;
+use super::output::Output;
+use super::settings::{Look, Settings};
+use super::{Stop, doubts, provenance};
 use crate::clock::FrameClock;
 use crate::failure::{self, Warnings};
-use crate::formats::{self, RawFormat};
-use crate::meta::{self, Provenance};
-use crate::{caps, framing, origin, tags, timecode};
-
-#[derive(Clone, Copy, Default)]
-pub struct Settings {
-    pub look: Look,
-    pub exposure: f32,
-    pub upright: bool,
-    pub element: u32,
-    pub strict: bool,
-    pub threads: u32,
-}
-
-impl Settings {
-    fn decode_options(&self) -> Decode {
-        /// Beyond this, memory is the limit.
-        const USEFUL_THREADS: usize = 4;
-        static CORES: LazyLock<usize> =
-            LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
-
-        let threads =
-            if self.threads == 0 { CORES.min(USEFUL_THREADS) } else { self.threads as usize };
-        let options = Decode::new().threads(threads);
-        let options = if self.upright { options.upright() } else { options };
-        match self.look {
-            Look::Codes => options,
-            Look::Display => options.look(dpxkit::Look::Display).exposure(self.exposure),
-            Look::DisplayLog => {
-                options.look(dpxkit::Look::Display).exposure(self.exposure).curve(Curve::LOG)
-            }
-        }
-    }
-}
+use crate::{caps, formats, framing, meta, origin, tags, timecode};
 
 #[derive(Default, glib::Properties)]
 #[properties(wrapper_type = super::DpxDec)]
@@ -86,25 +52,6 @@ struct State {
     bytes_wanted: usize,
 }
 
-#[derive(Clone)]
-struct Output {
-    description: Description,
-    raw: &'static RawFormat,
-    info: VideoInfo,
-}
-
-/// Why a frame gave no picture.
-enum Stop {
-    Flow(gst::FlowError),
-    Bad(Box<dyn Error>),
-}
-
-impl<E: Error + 'static> From<E> for Stop {
-    fn from(cause: E) -> Self {
-        Self::Bad(Box::new(cause))
-    }
-}
-
 #[glib::object_subclass]
 impl ObjectSubclass for DpxDec {
     const NAME: &str = "GstDpxDec";
@@ -113,7 +60,12 @@ impl ObjectSubclass for DpxDec {
 }
 
 #[glib::derived_properties]
-impl ObjectImpl for DpxDec {}
+impl ObjectImpl for DpxDec {
+    fn constructed(&self) {
+        self.parent_constructed();
+        framing::refuse_empty_files(self.obj().sink_pad());
+    }
+}
 
 impl GstObjectImpl for DpxDec {}
 
@@ -136,6 +88,16 @@ impl ElementImpl for DpxDec {
             [caps::sink_template(&caps::dpx()), caps::src_template(&formats::caps())]
         });
         &*TEMPLATES
+    }
+
+    /// One slow viewer behind a `tee` takes frames from every branch, a master's too. The base
+    /// class drops some of them itself, and only this message tells.
+    fn post_message(&self, message: gst::Message) -> bool {
+        if message.type_() == gst::MessageType::Qos {
+            let cause = "late frames are being dropped; set qos=false to keep every frame";
+            self.warnings.once(&*self.obj(), "qos", || self.obj().name().into(), cause);
+        }
+        self.parent_post_message(message)
     }
 }
 
@@ -166,11 +128,18 @@ impl VideoDecoderImpl for DpxDec {
                 self.obj()
                     .set_packetized(framing::is_framed(self.obj().sink_pad(), event.segment()));
             }
-            // The base class forgets its tags with each new stream.
+            // Pads forget their tags with each new stream.
             gst::EventView::StreamStart(_) => self.state.lock().unwrap().tags = None,
             _ => {}
         }
         self.parent_sink_event(event)
+    }
+
+    /// The base class also comes here by itself, if downstream changes its mind in mid-frame, and
+    /// clears the flag that would have told the next frame.
+    fn negotiate(&self) -> Result<(), gst::LoggableError> {
+        self.state.lock().unwrap().output = None;
+        self.parent_negotiate()
     }
 
     fn decide_allocation(
@@ -228,6 +197,12 @@ impl VideoDecoderImpl for DpxDec {
                 Err(match stop {
                     Stop::Flow(flow) => flow,
                     Stop::Bad(cause) => self.fail(Some(&input), &*cause),
+                    Stop::Refused(cause) => {
+                        let (code, name) =
+                            (gst::CoreError::Negotiation, self.name_of(Some(&input)));
+                        decoder.post_error_message(failure::error(code, name, cause));
+                        gst::FlowError::NotNegotiated
+                    }
                 })
             }
         };
@@ -240,41 +215,30 @@ impl DpxDec {
     fn decode(&self, input: &gst::Buffer, frame: &mut VideoCodecFrame) -> Result<(), Stop> {
         let settings = *self.settings.lock().unwrap();
         let bytes = input.map_readable()?;
-        let mut read_options = ReadOptions::default();
-        read_options.strict = settings.strict;
-        let reader = Reader::with_options(bytes.as_slice(), &read_options)?;
-        let picture = match settings.element.checked_sub(1) {
-            Some(index) => reader.element(index as usize)?,
-            None => reader.picture()?,
-        };
-        let (header, options) = (reader.header(), settings.decode_options());
+        let reader = settings.open(&bytes)?;
+        let (picture, header) = (settings.picture(&reader)?, reader.header());
         let template = Encoder::like(&picture)?;
-        let clock = self.time(frame, header);
-        let description =
-            Description::of(&picture, &reader, &template, (&settings, &options), clock.rate());
-        let output = self.output_for(description, input)?;
-        self.warn_of_doubts(&reader, &picture, (&settings, &output), input);
+        let rate = self.time(frame, header).rate();
+        let output =
+            self.output_for(Description::of(&picture, &reader, &template, &settings, rate))?;
+        doubts::report(&bytes, &reader, &picture, &settings, &output, |key, cause| {
+            self.warnings.once(&*self.obj(), key, || self.name_of(Some(input)), cause);
+        });
         let orientation =
             if settings.upright { Orientation::TopLeft } else { picture.orientation() };
         self.tag(tags::from_header(header, orientation));
 
         self.obj().allocate_output_frame(frame, None).map_err(Stop::Flow)?;
         let buffer = frame.output_buffer_mut().ok_or(Stop::Flow(gst::FlowError::Error))?;
-        let mut video = VideoFrameRef::from_buffer_ref_writable(buffer, &output.info)?;
-        let strides = video.plane_stride().to_vec();
-        let planes = video.planes_data_mut().into_iter().zip(strides);
-        let mut planes: Vec<_> =
-            planes.map(|(bytes, stride)| PlaneMut::new(bytes, stride as usize)).collect();
-        picture.decode(&output.raw.pixels, &options, &mut planes)?;
-        drop(video);
+        output.fill(buffer, &picture, &settings.decode_options())?;
 
         // The base class copies the input's own.
         if input.meta::<gst_video::VideoTimeCodeMeta>().is_none()
-            && let Some(code) = timecode::from_header(header, clock.rate())
+            && let Some(code) = timecode::from_header(header, rate)
         {
             gst_video::VideoTimeCodeMeta::add(buffer, &code);
         }
-        meta::set_provenance(buffer, provenance(template, &output.description, output.raw)?);
+        meta::set_provenance(buffer, provenance::of(template, &picture, &settings, &output)?);
         Ok(())
     }
 
@@ -295,93 +259,14 @@ impl DpxDec {
     }
 
     /// Negotiates anew if the frame differs from the last, or downstream has changed its mind.
-    fn output_for(&self, description: Description, input: &gst::Buffer) -> Result<Output, Stop> {
-        let (decoder, content) = (self.obj(), description.content);
-        let pad = decoder.src_pad();
+    fn output_for(&self, description: Description) -> Result<Output, Stop> {
         let current = self.state.lock().unwrap().output.take();
         let output = match current.filter(|output| output.description == description) {
-            Some(output) if !pad.needs_reconfigure() => output,
-            _ => {
-                let offers = pad.peer_query_caps(Some(&formats::caps()));
-                let Some(raw) = content.best_format(&offers) else {
-                    let own = content.best_format(&formats::caps()).map_or("", |raw| raw.name);
-                    let cause = format!(
-                        "downstream takes no format that suits this {own} picture; add videoconvert"
-                    );
-                    return Err(self.refused(input, cause));
-                };
-                let (info, caps) = description.caps(raw)?;
-                // A buffer pool aborts the process when memory runs out.
-                Vec::<u8>::new().try_reserve_exact(info.size().saturating_mul(2))?;
-                let mut state = decoder
-                    .set_output_state(raw.format, info.width(), info.height(), None)
-                    .map_err(Stop::Flow)?;
-                state.set_info(info.clone());
-                state.set_caps(&caps);
-                decoder
-                    .negotiate(state)
-                    .map_err(|_| self.refused(input, format!("downstream does not take {caps}")))?;
-                Output { description, raw, info }
-            }
+            Some(output) if !self.obj().src_pad().needs_reconfigure() => output,
+            _ => Output::negotiate(&self.obj(), description)?,
         };
         self.state.lock().unwrap().output = Some(output.clone());
         Ok(output)
-    }
-
-    /// Negotiation also fails while a seek flushes the pads, and that is no error.
-    fn refused(&self, input: &gst::Buffer, cause: String) -> Stop {
-        let decoder = self.obj();
-        let pads = [Some(decoder.src_pad().clone()), decoder.src_pad().peer()];
-        if pads.iter().flatten().any(|pad| pad.pad_flags().contains(gst::PadFlags::FLUSHING)) {
-            return Stop::Flow(gst::FlowError::Flushing);
-        }
-        let _ = failure::post(
-            &*decoder,
-            failure::error(gst::CoreError::Negotiation, self.name_of(Some(input)), cause),
-        );
-        Stop::Flow(gst::FlowError::NotNegotiated)
-    }
-
-    fn warn_of_doubts(
-        &self,
-        reader: &Reader<&[u8]>,
-        picture: &Picture<&[u8]>,
-        (settings, output): (&Settings, &Output),
-        input: &gst::Buffer,
-    ) {
-        let warn = |key: &str, cause: &str| {
-            self.warnings.once(&*self.obj(), key, || self.name_of(Some(input)), cause)
-        };
-        for finding in reader.findings().iter().filter(|finding| finding.concern >= Concern::Doubt)
-        {
-            warn(finding.kind.id(), &finding.to_string());
-        }
-        let in_file = reader.layout().map_or(0, |layout| layout.elements().len());
-        if settings.element == 0 && picture.elements().count() < in_file {
-            warn(
-                "elements",
-                &format!(
-                    "not all {in_file} image elements are in the picture; `element` chooses one"
-                ),
-            );
-        }
-        if picture.components().len() > 4 {
-            warn("components", "only the first four components are in the picture");
-        }
-        let (description, raw) = (&output.description, output.raw);
-        let losses: Vec<_> =
-            description.content.losses(raw).into_iter().map(|(_, what)| what).collect();
-        if !description.is_rendered && !losses.is_empty() {
-            let cause = format!("not lossless as {}: {}", raw.name, losses.join("; "));
-            warn(&cause, &cause);
-        }
-        let is_nameless = description.colorimetry.matrix() == gst_video::VideoColorMatrix::Unknown;
-        if raw.model == ColorModel::YCbCr && picture.color().matrix.is_some() && is_nameless {
-            warn(
-                "matrix",
-                "caps have no name for ICtCp or constant luminance; ask dpxdec for RGB to get true colours",
-            );
-        }
     }
 
     fn tag(&self, tags: gst::TagList) {
@@ -402,27 +287,4 @@ impl DpxDec {
             failure::error(gst::StreamError::Decode, self.name_of(input), cause),
         )
     }
-}
-
-/// The file's own encoder, less what decoding has made untrue.
-fn provenance(
-    mut encoder: Encoder,
-    description: &Description,
-    raw: &RawFormat,
-) -> dpxkit::Result<Provenance> {
-    if let Some(header) = encoder.header.as_mut().filter(|_| description.content.is_moved) {
-        header.set(field::ORIENTATION, Orientation::TopLeft.code())?;
-    }
-    if description.is_rendered {
-        encoder.metadata = None;
-    }
-    let is_exact = !description.is_rendered
-        && raw.model == description.content.model
-        && description.content.losses(raw).is_empty();
-    Ok(Provenance {
-        encoder,
-        exact_format: is_exact.then_some(raw.format),
-        has_alpha: description.content.has_alpha,
-        colorimetry: description.colorimetry,
-    })
 }

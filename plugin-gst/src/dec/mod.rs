@@ -1,27 +1,17 @@
 //! `dpxdec`: DPX frames to raw video.
 
 mod choice;
+mod description;
+mod doubts;
 mod imp;
 mod output;
+mod provenance;
+mod settings;
+
+use std::error::Error;
 
 use gst::glib;
 use gst::prelude::*;
-
-/// What the decoded values stand for.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, glib::Enum)]
-#[enum_type(name = "GstDpxLook")]
-pub enum Look {
-    #[default]
-    #[enum_value(name = "The file's own code values", nick = "codes")]
-    Codes,
-    #[enum_value(name = "An sRGB rendering, by the header's curve", nick = "display")]
-    Display,
-    #[enum_value(
-        name = "An sRGB rendering of printing density, whatever the header says",
-        nick = "display-log"
-    )]
-    DisplayLog,
-}
 
 glib::wrapper! {
     pub struct DpxDec(ObjectSubclass<imp::DpxDec>)
@@ -30,4 +20,18 @@ glib::wrapper! {
 
 pub fn register(plugin: &gst::Plugin) -> Result<(), glib::BoolError> {
     gst::Element::register(Some(plugin), "dpxdec", gst::Rank::PRIMARY, DpxDec::static_type())
+}
+
+/// Why a frame gave no picture.
+enum Stop {
+    Flow(gst::FlowError),
+    /// Downstream does not take it.
+    Refused(String),
+    Bad(Box<dyn Error>),
+}
+
+impl<E: Error + 'static> From<E> for Stop {
+    fn from(cause: E) -> Self {
+        Self::Bad(Box::new(cause))
+    }
 }

@@ -1,121 +1,71 @@
-//! What a frame needs of the output caps.
+//! Agreeing on a raw format with downstream, and filling its buffers.
 
-use gst_video::{
-    VideoColorMatrix, VideoColorRange, VideoColorimetry, VideoInfo, VideoInterlaceMode,
-};
+use gst_video::prelude::*;
+use gst_video::{VideoFrameRef, VideoInfo};
 
-use dpxkit::mastering::HdrMetadata;
-use dpxkit::{ColorModel, Decode, Encoder, Orientation, Picture, Reader, Siting, Subsampling};
+use dpxkit::{Decode, Picture, PlaneMut, memory};
 
-use super::Look;
-use super::choice::Content;
-use super::imp::Settings;
-use crate::color;
-use crate::formats::RawFormat;
+use super::description::Description;
+use super::{DpxDec, Stop};
+use crate::formats::{self, RawFormat};
 
-/// Frames with equal descriptions share their caps.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Description {
-    pub content: Content,
-    /// Of the file's code values, whatever the look.
-    pub colorimetry: VideoColorimetry,
-    pub is_rendered: bool,
-    pub rate: gst::Fraction,
-    siting: Option<Siting>,
-    pixel_aspect: gst::Fraction,
-    is_interlaced: bool,
-    hdr: HdrMetadata,
+#[derive(Clone)]
+pub struct Output {
+    pub description: Description,
+    pub raw: &'static RawFormat,
+    info: VideoInfo,
 }
 
-impl Description {
-    pub fn of(
-        picture: &Picture<&[u8]>,
-        reader: &Reader<&[u8]>,
-        template: &Encoder,
-        (settings, options): (&Settings, &Decode),
-        rate: gst::Fraction,
-    ) -> Self {
-        let is_rendered = settings.look != Look::Codes;
-        let content = Content {
-            size: picture.output_size(options),
-            model: match picture.model() {
-                ColorModel::YCbCr if is_rendered => ColorModel::Rgb,
-                model => model,
-            },
-            subsampling: picture.subsampling(),
-            depth: picture.depth(),
-            has_alpha: picture.has_alpha(),
-            is_moved: settings.upright && picture.orientation() != Orientation::TopLeft,
-        };
-        let header = reader.header();
-        let pixel_aspect =
-            if settings.upright { reader.upright_pixel_aspect() } else { header.pixel_aspect() };
-        let pixel_aspect = pixel_aspect
-            .and_then(|(across, down)| {
-                Some(gst::Fraction::new(across.try_into().ok()?, down.try_into().ok()?))
-            })
-            .unwrap_or(gst::Fraction::from_integer(1));
-
-        let metadata = template.metadata.as_ref().filter(|_| !is_rendered);
-        Self {
-            content,
-            colorimetry: color::colorimetry(picture.color(), picture.model(), picture.depth()),
-            is_rendered,
-            rate,
-            siting: picture.color().siting,
-            pixel_aspect,
-            is_interlaced: header.is_interlaced() == Some(true),
-            hdr: metadata.map(HdrMetadata::of).unwrap_or_default(),
-        }
-    }
-
-    pub fn caps(&self, raw: &RawFormat) -> Result<(VideoInfo, gst::Caps), gst::glib::BoolError> {
-        let (width, height) = self.content.size;
-        let interlacing = if self.is_interlaced {
-            VideoInterlaceMode::Interleaved
-        } else {
-            VideoInterlaceMode::Progressive
-        };
-        let siting = color::SITINGS.into_iter().find(|&(siting, _)| {
-            Some(siting) == self.siting && raw.pixels.subsampling() != Subsampling::None
-        });
-        // Built by hand, since `VideoInfo` fills in a guess for whatever is unknown.
-        let colorimetry = self.colorimetry_in(raw);
-        let is_known = colorimetry
-            != VideoColorimetry::new(
-                VideoColorRange::Unknown,
-                VideoColorMatrix::Unknown,
-                gst_video::VideoTransferFunction::Unknown,
-                gst_video::VideoColorPrimaries::Unknown,
+impl Output {
+    pub(super) fn negotiate(decoder: &DpxDec, description: Description) -> Result<Self, Stop> {
+        let content = description.content;
+        let offers = decoder.src_pad().peer_query_caps(Some(&formats::caps()));
+        let Some(raw) = content.best_format(&offers) else {
+            let own = content.best_format(&formats::caps()).map_or("", |raw| raw.name);
+            let cause = format!(
+                "downstream takes no format that suits this {own} picture; add videoconvert"
             );
-        let mut caps = gst::Caps::builder("video/x-raw")
-            .field("format", raw.name)
-            .field("width", width as i32)
-            .field("height", height as i32)
-            .field("framerate", self.rate)
-            .field("pixel-aspect-ratio", self.pixel_aspect)
-            .field("interlace-mode", interlacing.to_str())
-            .field_if_some("colorimetry", is_known.then(|| colorimetry.to_string()))
-            .field_if_some("chroma-site", siting.map(|(_, site)| site.to_string()))
-            .build();
-        color::add_hdr_to_caps(&self.hdr, caps.make_mut());
-        Ok((VideoInfo::from_caps(&caps)?, caps))
+            return Err(refused(decoder, cause));
+        };
+        let caps = description.caps(raw);
+        let info = VideoInfo::from_caps(&caps).map_err(|_| {
+            let (width, height) = content.size;
+            Stop::Bad(format!("{width}x{height} {} is too large for GStreamer", raw.name).into())
+        })?;
+        // A buffer pool aborts the process when memory runs out, so room for two is tried first.
+        // An optimised build would leave out an allocation that nothing looks at.
+        std::hint::black_box(memory::zeroed::<u8>(info.size().saturating_mul(2))?);
+        let mut state = decoder
+            .set_output_state(raw.format, info.width(), info.height(), None)
+            .map_err(Stop::Flow)?;
+        state.set_info(info.clone());
+        state.set_caps(&caps);
+        decoder
+            .negotiate(state)
+            .map_err(|_| refused(decoder, format!("downstream does not take {caps}")))?;
+        Ok(Self { description, raw, info })
     }
 
-    fn colorimetry_in(&self, raw: &RawFormat) -> VideoColorimetry {
-        let own = &self.colorimetry;
-        let matrix = match raw.model {
-            ColorModel::Rgb => VideoColorMatrix::Rgb,
-            _ => own.matrix(),
-        };
-        let full = VideoColorRange::Range0_255;
-        if self.is_rendered {
-            let (transfer, primaries) =
-                (gst_video::VideoTransferFunction::Srgb, gst_video::VideoColorPrimaries::Bt709);
-            return VideoColorimetry::new(full, matrix, transfer, primaries);
-        }
-        let is_converted = self.content.model == ColorModel::YCbCr && raw.model == ColorModel::Rgb;
-        let range = if is_converted { full } else { own.range() };
-        VideoColorimetry::new(range, matrix, own.transfer(), own.primaries())
+    pub(super) fn fill(
+        &self,
+        buffer: &mut gst::BufferRef,
+        picture: &Picture<&[u8]>,
+        options: &Decode,
+    ) -> Result<(), Stop> {
+        let mut video = VideoFrameRef::from_buffer_ref_writable(buffer, &self.info)?;
+        let strides = video.plane_stride().to_vec();
+        let planes = video.planes_data_mut().into_iter().zip(strides);
+        let mut planes: Vec<_> =
+            planes.map(|(bytes, stride)| PlaneMut::new(bytes, stride as usize)).collect();
+        Ok(picture.decode(&self.raw.pixels, options, &mut planes)?)
     }
+}
+
+/// Negotiation also fails while a seek flushes the pads, and that is no error.
+fn refused(decoder: &DpxDec, cause: String) -> Stop {
+    let pads = [Some(decoder.src_pad().clone()), decoder.src_pad().peer()];
+    if pads.iter().flatten().any(|pad| pad.pad_flags().contains(gst::PadFlags::FLUSHING)) {
+        return Stop::Flow(gst::FlowError::Flushing);
+    }
+    Stop::Refused(cause)
 }

@@ -5,15 +5,17 @@ use gst::glib;
 use gst_video::prelude::*;
 use gst_video::subclass::prelude::*;
 use gst_video::video_codec_state::Readable;
-use gst_video::{VideoCodecFrame, VideoCodecState, VideoColorMatrix, VideoFrameRef};
+use gst_video::{VideoCodecFrame, VideoCodecState, VideoFrameRef};
 
-use dpxkit::{ColorModel, Frame, Plane, Reader};
+use dpxkit::{Frame, Plane};
 
-use super::plan::{Plan, Stream};
+use super::plan::Plan;
+use super::read_back;
 use super::settings::{ByteOrder, Depth, Packing, Settings, Version};
+use super::stream::Stream;
 use crate::failure::{self, Warnings};
 use crate::recycler::Recycler;
-use crate::{caps, color, formats, origin};
+use crate::{caps, formats, meta, origin};
 
 #[derive(Default, glib::Properties)]
 #[properties(wrapper_type = super::DpxEnc)]
@@ -48,7 +50,7 @@ struct State {
     tags: gst::TagList,
     /// The next frame's position, once the first has given it.
     position: Option<u64>,
-    has_checked_matrix: bool,
+    has_read_back: bool,
 }
 
 #[glib::object_subclass]
@@ -100,6 +102,12 @@ impl VideoEncoderImpl for DpxEnc {
 
     fn sink_event(&self, event: gst::Event) -> bool {
         match event.view() {
+            // The base class keeps new caps from `set_format` if they differ only in mastering
+            // data, or in stating what it had guessed.
+            gst::EventView::Caps(event) => {
+                let mut state = self.state.lock().unwrap();
+                (state.stream, state.has_read_back) = (Stream::of(event.caps()), false);
+            }
             gst::EventView::Tag(event) => {
                 self.state
                     .lock()
@@ -118,12 +126,6 @@ impl VideoEncoderImpl for DpxEnc {
         &self,
         input: &VideoCodecState<'static, Readable>,
     ) -> Result<(), gst::LoggableError> {
-        let stream = input.caps().and_then(|caps| Stream::new(input.info(), caps));
-        let stream =
-            stream.ok_or_else(|| gst::loggable_error!(crate::CAT, "unsupported format"))?;
-        let mut state = self.state.lock().unwrap();
-        (state.stream, state.has_checked_matrix) = (Some(stream), false);
-        drop(state);
         // The base class negotiates before it pushes the next frame.
         let encoder = self.obj();
         let output = encoder.set_output_state(caps::frames(None), Some(input));
@@ -147,18 +149,16 @@ impl VideoEncoderImpl for DpxEnc {
         let input = frame.input_buffer().ok_or(gst::FlowError::Error)?;
         let name = || origin::describe(self.obj().sink_pad(), Some(input), position);
 
-        let (file, mut losses) =
-            self.encode(input, position, stream, &state.tags).map_err(|cause| {
-                failure::post(&*self.obj(), failure::error(gst::StreamError::Encode, name(), cause))
-            })?;
-        if !state.has_checked_matrix {
-            losses.extend(lost_matrix(&file, stream));
-        }
+        let (file, losses) = self.encode(input, position, stream, &state).map_err(|cause| {
+            failure::post(&*self.obj(), failure::error(gst::StreamError::Encode, name(), cause))
+        })?;
         for loss in losses {
-            self.warnings.once(&*self.obj(), &loss, name, &loss);
+            // A sentence may quote the time code, which is new in each frame.
+            let key = loss.replace(|letter: char| letter.is_ascii_digit(), "");
+            self.warnings.once(&*self.obj(), &key, name, &loss);
         }
         let mut state = self.state.lock().unwrap();
-        (state.position, state.has_checked_matrix) = (Some(position + 1), true);
+        (state.position, state.has_read_back) = (Some(position + 1), true);
         drop(state);
 
         frame.set_output_buffer(self.recycler.wrap(file));
@@ -174,20 +174,23 @@ impl DpxEnc {
         input: &gst::BufferRef,
         position: u64,
         stream: &Stream,
-        tags: &gst::TagList,
+        state: &State,
     ) -> Result<(Vec<u8>, Vec<String>), Box<dyn Error>> {
         let settings = self.settings.lock().unwrap().clone();
-        let Plan { encoder, pixels, restores_depth, mut losses } =
-            Plan::new(input, position, stream, tags, &settings)?;
         let video = VideoFrameRef::from_buffer_ref_readable(input, &stream.info)?;
+        let Plan { encoder, pixels, restores_depth, mut losses } =
+            Plan::new(&video, position, stream, &state.tags, &settings)?;
         let planes = video.planes_data().into_iter().zip(video.plane_stride());
         let planes: Vec<_> =
             planes.map(|(bytes, &stride)| Plane::new(bytes, stride as usize)).collect();
         let mut file = self.recycler.take();
         let size = (stream.info.width(), stream.info.height());
         let written = encoder.encode_into(&Frame::new(size, &pixels, &planes)?, &mut file)?;
-        if !restores_depth || settings.version != Version::Auto {
-            losses.extend(written.losses);
+        let is_lost = |loss: &String| !(restores_depth && loss.contains("narrowed"));
+        losses.extend(written.losses.into_iter().filter(is_lost));
+        if !state.has_read_back {
+            let source = meta::provenance(input).map(|file| file.colorimetry);
+            losses.extend(read_back::lost_labels(&file, stream, source.as_ref(), &settings)?);
         }
         Ok((file, losses))
     }
@@ -204,15 +207,4 @@ impl DpxEnc {
         });
         frames.round() as u64
     }
-}
-
-/// Reads the new file back to see whether its header gives the stream's matrix.
-fn lost_matrix(file: &[u8], stream: &Stream) -> Option<String> {
-    let wanted = stream.colorimetry.filter(|_| stream.raw.model == ColorModel::YCbCr)?.matrix();
-    let reader = Reader::new(file).ok()?;
-    let picture = reader.picture().ok()?;
-    let stated = color::colorimetry(picture.color(), picture.model(), picture.depth()).matrix();
-    (wanted != VideoColorMatrix::Unknown && stated != wanted).then(|| {
-        format!("the header cannot name the {wanted:?} matrix, so readers will show other colours")
-    })
 }

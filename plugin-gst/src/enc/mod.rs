@@ -3,7 +3,9 @@
 mod imp;
 mod labels;
 mod plan;
+mod read_back;
 mod settings;
+mod stream;
 
 use gst::glib;
 use gst::prelude::*;

@@ -3,45 +3,23 @@
 
 use std::error::Error;
 
-use gst_video::{VideoColorimetry, VideoInfo};
+use gst_video::prelude::*;
+use gst_video::{VideoBufferFlags, VideoFrameRef, VideoInterlaceMode};
 
 use dpxkit::mastering::HdrMetadata;
 use dpxkit::{
-    ColorModel, Encoder, Header, Metadata, PixelFormat, Subsampling, Timecode, Version, field,
+    Encoder, Header, Metadata, PixelFormat, Siting, Subsampling, Timecode, TimecodeType, Version,
+    field,
 };
 
 use super::labels;
 use super::settings::{Depth, Settings};
+use super::stream::Stream;
 use crate::formats::RawFormat;
 use crate::meta::{self, Provenance};
-use crate::{clock, color, tags, timecode};
+use crate::{clock, tags, timecode};
 
-/// What the input caps say.
-#[derive(Clone)]
-pub struct Stream {
-    pub info: VideoInfo,
-    pub raw: &'static RawFormat,
-    /// `None` where the caps are silent and `info` has only a guess.
-    pub colorimetry: Option<VideoColorimetry>,
-    has_siting: bool,
-    hdr: HdrMetadata,
-}
-
-impl Stream {
-    pub fn new(info: &VideoInfo, caps: &gst::CapsRef) -> Option<Self> {
-        let (raw, fields) = (RawFormat::find(info.format())?, caps.structure(0)?);
-        let stated = fields.get::<&str>("colorimetry").ok().and_then(|name| name.parse().ok());
-        Some(Self {
-            info: info.clone(),
-            raw,
-            // Whoever made unlabelled YCbCr went by that same guess.
-            colorimetry: stated.or((raw.model == ColorModel::YCbCr).then(|| info.colorimetry())),
-            has_siting: fields.has_field("chroma-site")
-                && raw.pixels.subsampling() != Subsampling::None,
-            hdr: color::hdr_from_caps(caps),
-        })
-    }
-}
+type Video<'a> = VideoFrameRef<&'a gst::BufferRef>;
 
 pub struct Plan {
     pub encoder: Encoder,
@@ -54,15 +32,16 @@ pub struct Plan {
 
 impl Plan {
     pub fn new(
-        buffer: &gst::BufferRef,
+        video: &Video,
         position: u64,
         stream: &Stream,
         tags: &gst::TagListRef,
         settings: &Settings,
     ) -> Result<Self, Box<dyn Error>> {
+        let buffer = video.buffer();
         let provenance = meta::provenance(buffer);
         let provenance = provenance.as_deref();
-        let mut plan = Self::inheriting(provenance, stream.raw);
+        let mut plan = Self::inheriting(provenance, stream.raw, video);
         plan.restores_depth &= settings.depth == Depth::Auto;
         settings.apply_layout(&mut plan.encoder);
         let mut header = plan.encoder.header.take().unwrap_or_default();
@@ -83,8 +62,8 @@ impl Plan {
                 plan.losses.push(format!("a tag is left out: {error}"));
             }
         }
-        plan.time(&mut header, stream, timecode::from_buffer(buffer))?;
-        describe_geometry(&mut header, &stream.info, provenance.is_none())?;
+        plan.time(&mut header, stream, timecode::from_buffer(buffer), provenance.is_none())?;
+        describe_geometry(&mut header, video, provenance.is_none())?;
         plan.label(&mut header, stream, provenance, settings)?;
 
         settings.apply_fields(&mut header)?;
@@ -96,9 +75,13 @@ impl Plan {
         Ok(plan)
     }
 
-    fn inheriting(provenance: Option<&Provenance>, raw: &RawFormat) -> Self {
+    fn inheriting(provenance: Option<&Provenance>, raw: &RawFormat, video: &Video) -> Self {
         let mut encoder = provenance.map(|file| file.encoder.clone()).unwrap_or_default();
-        let exact = provenance.filter(|file| file.exact_format == Some(raw.format));
+        // A filter may have put something into an alpha that the decoder made up.
+        let exact = provenance.filter(|file| {
+            file.exact_format == Some(raw.format)
+                && (file.has_alpha || !raw.has_alpha || is_opaque(video))
+        });
         if exact.is_none() {
             (encoder.depth, encoder.signed, encoder.descriptors) = (None, None, Vec::new());
             encoder.version =
@@ -115,10 +98,15 @@ impl Plan {
         header: &mut Header,
         stream: &Stream,
         code: Option<Timecode>,
+        is_new: bool,
     ) -> dpxkit::Result<()> {
         let code = code.or(header.timecode());
-        if let Some(rate) =
-            clock::core_rate(stream.info.fps()).filter(|&rate| header.frame_rate() != Some(rate))
+        // A file that had no rate was only played at one, which is no fact about the film.
+        let is_assumed =
+            !is_new && header.frame_rate().is_none() && stream.info.fps() == clock::ASSUMED_RATE;
+        if let Some(rate) = clock::core_rate(stream.info.fps())
+            && header.frame_rate() != Some(rate)
+            && !is_assumed
         {
             header.set_frame_rate(rate)?;
         }
@@ -153,38 +141,62 @@ impl Plan {
         if needs_hdr && settings.version == super::settings::Version::Auto {
             encoder.version = Some(Version::V2Hdr);
         }
-        let siting = color::SITINGS
-            .into_iter()
-            .find(|&(_, site)| stream.has_siting && site == stream.info.chroma_site());
-        if let Some((siting, _)) = siting.filter(|_| provenance.is_none()) {
-            // The encoder takes the siting from a header that has the field.
-            let is_hdr = encoder
-                .version
-                .map_or(stream.raw.pixels.subsampling() == Subsampling::Both, |version| {
-                    version == Version::V2Hdr
-                });
-            if is_hdr {
-                header.set(field::VERSION, Version::V2Hdr.as_str())?;
-                for field in dpxkit::Field::all().filter(|field| field.since() == Version::V2Hdr) {
-                    header.clear(field);
-                }
+        let is_420 = stream.raw.pixels.subsampling() == Subsampling::Both;
+        let becomes_hdr = encoder.version.map_or(is_420, |version| version == Version::V2Hdr);
+        match stream.siting {
+            Some(siting) if header.siting(0) == Some(siting) => {}
+            Some(siting) if header.edition() == Version::V2Hdr => {
                 header.set(field::SITING, siting.code())?;
             }
+            Some(siting) if becomes_hdr && provenance.is_none() => start_as_hdr(header, siting)?,
+            _ => {}
         }
         Ok(())
     }
 }
 
-/// A header that has no word on these is taken as square and progressive, and stays so.
-fn describe_geometry(header: &mut Header, info: &VideoInfo, is_new: bool) -> dpxkit::Result<()> {
-    let aspect = (info.par().numer() as u32, info.par().denom() as u32);
+/// The encoder takes the siting only from a header that has the field.
+fn start_as_hdr(header: &mut Header, siting: Siting) -> dpxkit::Result<()> {
+    let has_timecode = header.timecode().is_some();
+    header.set(field::VERSION, Version::V2Hdr.as_str())?;
+    for field in dpxkit::Field::all().filter(|field| field.since() == Version::V2Hdr) {
+        header.clear(field);
+    }
+    if has_timecode {
+        header.set(field::TIMECODE_TYPE, TimecodeType::Legacy.code())?;
+    }
+    header.set(field::SITING, siting.code())
+}
 
+/// A header that has no word on these is taken as square and progressive, and stays so.
+fn describe_geometry(header: &mut Header, video: &Video, is_new: bool) -> dpxkit::Result<()> {
+    let info = video.info();
+    let aspect = (info.par().numer() as u32, info.par().denom() as u32);
     if is_new || header.pixel_aspect().unwrap_or((1, 1)) != aspect {
         header.set(field::ASPECT_HORIZONTAL, aspect.0)?;
         header.set(field::ASPECT_VERTICAL, aspect.1)?;
     }
-    if is_new || header.is_interlaced().unwrap_or(false) != info.is_interlaced() {
-        header.set(field::INTERLACE, u32::from(info.is_interlaced()))?;
+    let is_interlaced = match info.interlace_mode() {
+        VideoInterlaceMode::Mixed => {
+            video.buffer().video_flags().contains(VideoBufferFlags::INTERLACED)
+        }
+        _ => info.is_interlaced(),
+    };
+    if is_new || header.is_interlaced().unwrap_or(false) != is_interlaced {
+        header.set(field::INTERLACE, u32::from(is_interlaced))?;
     }
     Ok(())
+}
+
+fn is_opaque(video: &Video) -> bool {
+    const ALPHA: u32 = 3;
+    let Ok(alpha) = video.comp_data(ALPHA) else { return false };
+    let (depth, step) = (video.comp_depth(ALPHA), video.comp_pstride(ALPHA) as usize);
+    let largest = ((1u32 << depth) - 1) as u16;
+    let [low, high] =
+        if video.format_info().is_le() { largest.to_le_bytes() } else { largest.to_be_bytes() };
+    let rows = alpha.chunks(video.comp_stride(ALPHA) as usize).take(video.height() as usize);
+    let mut pixels = rows.flat_map(|row| row.chunks(step).take(video.width() as usize));
+    pixels
+        .all(|pixel| if depth > 8 { pixel.starts_with(&[low, high]) } else { pixel[0] == u8::MAX })
 }

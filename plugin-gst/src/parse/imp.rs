@@ -37,7 +37,12 @@ impl ObjectSubclass for DpxParse {
     type ParentType = gst_base::BaseParse;
 }
 
-impl ObjectImpl for DpxParse {}
+impl ObjectImpl for DpxParse {
+    fn constructed(&self) {
+        self.parent_constructed();
+        framing::refuse_empty_files(self.obj().sink_pad());
+    }
+}
 
 impl GstObjectImpl for DpxParse {}
 
@@ -147,8 +152,9 @@ impl BaseParseImpl for DpxParse {
         self.stamp(frame.buffer_mut().ok_or(gst::FlowError::Error)?, clock);
         let length = length.try_into().map_err(|error| self.fail(error))?;
         let flow = parse.finish_frame(frame, length);
+        let is_fatal = matches!(flow, Err(gst::FlowError::Error | gst::FlowError::NotNegotiated));
         self.state.lock().unwrap().has_failed =
-            flow == Err(gst::FlowError::Error) && parse.sink_pad().mode() == gst::PadMode::Push;
+            is_fatal && parse.sink_pad().mode() == gst::PadMode::Push;
         Ok((flow?, 0))
     }
 }

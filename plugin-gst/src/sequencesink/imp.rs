@@ -9,7 +9,7 @@ use gst_base::subclass::prelude::*;
 use dpxkit::sequence::Pattern;
 use dpxkit::{AtomicFile, Reader};
 
-use crate::{caps, failure};
+use crate::{caps, failure, framing};
 
 #[derive(Clone)]
 struct Settings {
@@ -127,6 +127,10 @@ impl Output {
             Reader::new(bytes.as_slice()).and_then(|reader| reader.check().map(drop))
         {
             let cause = format!("not written, since the buffer is not a whole frame: {error}");
+            return Err(failure::error(gst::StreamError::Format, &name, cause));
+        }
+        if framing::holds_more_frames(&bytes) {
+            let cause = "not written, since the buffer holds several frames; add dpxparse";
             return Err(failure::error(gst::StreamError::Format, &name, cause));
         }
         self.save(&path, &bytes).map_err(|error| match error.kind() {

@@ -25,6 +25,8 @@ pub struct Settings {
 }
 
 const READ_AHEAD: u32 = 2;
+/// As in a header. Frames that last less than a nanosecond would be lost.
+const FASTEST_RATE: gst::Fraction = gst::Fraction::from_integer(100_000);
 
 impl Default for Settings {
     fn default() -> Self {
@@ -46,7 +48,7 @@ pub struct DpxSequenceSrc {
     #[property(name = "location", get, set, type = Option<String>, member = location, mutable_ready,
         blurb = "A folder, a pattern (%07d or ####), or any one frame of the sequence")]
     #[property(name = "framerate", get, set, type = gst::Fraction, member = framerate, mutable_ready,
-        minimum = gst::Fraction::from_integer(0), maximum = gst::Fraction::from_integer(i32::MAX),
+        minimum = gst::Fraction::from_integer(0), maximum = FASTEST_RATE,
         default = gst::Fraction::from_integer(0),
         blurb = "Frames a second (0/1 = the first frame's header, or 24/1 if it has none)")]
     #[property(name = "start-number", get, set, type = i64, member = start_number, mutable_ready,
@@ -178,13 +180,15 @@ impl BaseSrcImpl for DpxSequenceSrc {
         };
         let (clock, reverse) = (stream.clock, segment.rate() < 0.0);
         let duration = clock.time(stream.length);
+        // A seek in frames comes on a fresh segment, whose end is unknown and so not its position.
+        let knows_end = segment.duration().or(segment.stop()).is_some();
         segment.set_duration(duration);
         let start = segment.start().unwrap_or_default();
         let stop = segment.stop().unwrap_or(duration).min(duration);
         // A seek that changes only the rate goes on from the position.
         let position = segment.position();
         let (from, to) = if reverse {
-            let to = position.filter(|_| segment.stop().is_some()).map_or(stop, |at| at.min(stop));
+            let to = position.filter(|_| knows_end).map_or(stop, |at| at.min(stop));
             segment.set_stop(stop.max(start));
             (start, to)
         } else {

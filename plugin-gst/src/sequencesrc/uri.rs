@@ -62,7 +62,9 @@ fn is_in_range(property: &glib::ParamSpec, value: &glib::Value) -> bool {
     } else if let Some(range) = property.downcast_ref::<glib::ParamSpecInt64>() {
         value.get().is_ok_and(|number: i64| number >= range.minimum())
     } else if let Some(range) = property.downcast_ref::<gst::ParamSpecFraction>() {
-        value.get().is_ok_and(|rate: gst::Fraction| rate >= range.minimum())
+        value
+            .get()
+            .is_ok_and(|rate: gst::Fraction| (range.minimum()..=range.maximum()).contains(&rate))
     } else {
         !property.is::<glib::ParamSpecEnum>() || glib::EnumValue::from_value(value).is_some()
     }

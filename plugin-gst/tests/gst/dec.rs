@@ -1,5 +1,7 @@
 //! `dpxdec`.
 
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
 use gst::Buffer;
 use gst::prelude::*;
 use gst_check::Harness;
@@ -7,8 +9,8 @@ use gst_check::Harness;
 use dpxkit::Component::{Alpha, Cb, Cr, Luma};
 use dpxkit::mastering::{ContentLight, HdrMetadata, MasteringDisplay};
 use dpxkit::{
-    Colorimetric, Descriptor, Metadata, PixelFormat, Sample, SignalRange, Subsampling, Transfer,
-    Version, field,
+    Colorimetric, Descriptor, Frame, Metadata, PixelFormat, Sample, SignalRange, Subsampling,
+    Transfer, Version, field,
 };
 
 use crate::frames::{self, SIZE, set};
@@ -98,6 +100,85 @@ fn follows_downstream_when_it_changes_its_mind_and_warns_once_of_a_loss() {
         Err(gst::FlowError::NotNegotiated)
     );
     assert_says(&complaints(&bus), &["error", "GBR_10LE", "videoconvert"]);
+}
+
+#[test]
+fn follows_a_change_of_mind_that_comes_in_mid_frame() {
+    let (mut harness, _bus) = decoder("dpxdec", "video/x-raw");
+    let has_changed = AtomicBool::new(false);
+    harness.sinkpad().unwrap().add_probe(gst::PadProbeType::QUERY_DOWNSTREAM, move |pad, probe| {
+        match probe.query_mut().unwrap().view_mut() {
+            gst::QueryViewMut::Allocation(_) if !has_changed.swap(true, Relaxed) => {
+                pad.push_event(gst::event::Reconfigure::new());
+            }
+            gst::QueryViewMut::Caps(query) if has_changed.load(Relaxed) => {
+                query.set_result(&"video/x-raw,format=GBR_12LE".parse::<gst::Caps>().unwrap());
+                return gst::PadProbeReturn::Handled;
+            }
+            _ => {}
+        }
+        gst::PadProbeReturn::Ok
+    });
+    for format in ["GBR_10LE", "GBR_12LE"] {
+        decode(&mut harness, frames::plain(0));
+        assert_eq!(text(&harness, "format").unwrap(), format);
+    }
+}
+
+#[test]
+fn dropping_late_frames_gets_a_warning_and_can_be_turned_off() {
+    for (qos, frames, warnings) in [(true, 1, 1), (false, 4, 0)] {
+        let (mut harness, bus) = decoder(&format!("dpxdec qos={qos}"), "video/x-raw");
+        harness.push(Buffer::from_slice(frames::plain(0))).unwrap();
+        let (kind, second) = (gst::QOSType::Underflow, gst::ClockTime::SECOND);
+        harness.push_upstream_event(gst::event::Qos::new(kind, 2.0, 1_000_000, second));
+        for number in 1..4 {
+            harness.push(Buffer::from_slice(frames::plain(number))).unwrap();
+        }
+        let said = complaints(&bus);
+        assert_eq!((harness.buffers_received(), said.len()), (frames, warnings));
+        assert!(said.iter().all(|warning| warning.contains("qos=false")));
+    }
+}
+
+#[test]
+fn full_range_survives_a_converter_when_the_matrix_is_unknown() {
+    let (mut encoder, mut file) = (dpxkit::Encoder::new(), Vec::new());
+    encoder.range = Some(SignalRange::Full);
+    let (format, dark) = (PixelFormat::planar(Sample::U8, &[Luma, Cb, Cr]), [10u8, 128, 128]);
+    encoder.encode(&Frame::contiguous((1, 1), &format, &dark).unwrap(), &mut file).unwrap();
+    let folder = dpxkit_tests::scratch();
+    frames::save(folder.path(), 0, &file);
+    let mut player = Player::new(&format!(
+        "dpxsequencesrc location={} ! dpxdec ! video/x-raw,format=Y444 \
+         ! videoconvert dither=none ! video/x-raw,format=RGB",
+        folder.path().display()
+    ));
+    let green = host::bytes(&player.play()[0])[1];
+    assert!(green.abs_diff(10) <= 2, "{green}");
+    assert_says(&player.complaints, &["warning", "no matrix"]);
+}
+
+#[test]
+fn labels_that_a_stream_cannot_carry_get_a_warning() {
+    let (mut harness, bus) = decoder("dpxdec", "video/x-raw");
+    let file = frames::with(3, |encoder| {
+        encoder.header.as_mut().unwrap().set_frame_rate("16.5".parse().unwrap()).unwrap();
+        encoder.transfer = Some(Transfer::BT709);
+    });
+    let levels = [(field::LOW_CODE, 200), (field::HIGH_CODE, 800)];
+    let buffer = decode(&mut harness, frames::patched(file, &levels));
+    assert!(buffer.meta::<gst_video::VideoTimeCodeMeta>().is_none());
+    let said = complaints(&bus);
+    assert_says(&said, &["warning", "time code", "01:00:00:03"]);
+    assert_says(&said, &["warning", "black and white levels"]);
+}
+
+#[test]
+fn a_file_of_several_frames_gets_a_warning() {
+    let (mut harness, bus) = decoder("dpxdec", "video/x-raw");
+    decode(&mut harness, frames::plain(0).repeat(2));
+    assert_says(&complaints(&bus), &["warning", "only the first", "dpxparse"]);
 }
 
 #[test]

@@ -2,15 +2,16 @@
 
 use gst::Buffer;
 use gst_check::Harness;
+use gst_video::prelude::*;
 
-use dpxkit::Component::{Alpha, Blue, Cb, Cr, Green, Luma, Red};
+use dpxkit::Component::{Blue, Green, Red};
 use dpxkit::mastering::HdrMetadata;
 use dpxkit::{
-    ByteOrder, Colorimetric, Decode, Descriptor, Header, Metadata, Packing, PixelFormat, Reader,
-    Sample, SignalRange, Siting, Transfer, UserData, Version, field,
+    ByteOrder, Colorimetric, Decode, Header, Packing, PixelFormat, Reader, Sample, SignalRange,
+    Siting, Transfer, Version, field,
 };
 
-use crate::frames::{self, set};
+use crate::frames;
 use crate::host::{self, Player, assert_says, complaints};
 
 const GBR: &str = "video/x-raw,format=GBR_10LE,width=2,height=2,framerate=25/1";
@@ -135,83 +136,53 @@ fn positions_follow_a_flush_and_a_restart() {
 }
 
 #[test]
-fn decoding_then_encoding_gives_each_file_back() {
-    let rgba = PixelFormat::rgba(Sample::U16);
-    let ycbcr = PixelFormat::planar(Sample::U16, &[Luma, Cb, Cr, Alpha]);
-    let kinds: [(&[u8], u8, &PixelFormat); 9] = [
-        (&[50], 10, &rgba),
-        (&[50], 16, &rgba),
-        (&[52], 8, &rgba),
-        (&[6], 10, &rgba),
-        (&[6], 1, &rgba),
-        (&[1, 2, 3], 12, &rgba),
-        (&[100], 10, &ycbcr),
-        (&[103], 12, &ycbcr),
-        (&[105], 8, &ycbcr),
-    ];
-    let folder = dpxkit_tests::scratch();
-    let mut originals = Vec::new();
-    for (number, (descriptors, depth, format)) in (0..).zip(kinds) {
-        let file = frames::of(number, frames::SIZE, format, |encoder| {
-            encoder.descriptors = descriptors.iter().map(|&code| Descriptor(code)).collect();
-            (encoder.depth, encoder.transfer) = (Some(depth), Some(Transfer::PRINTING_DENSITY));
-            encoder.user_data =
-                Some(UserData::new("Lab", format!("notes on {number}").as_bytes()).unwrap());
-            set(encoder, field::SLATE, format!("take {number}"));
-            set(encoder, field::ORIENTATION, number % 8);
-            if number % 2 == 1 {
-                (encoder.byte_order, encoder.packing) = (ByteOrder::Little, Some(Packing::Packed));
-                encoder.metadata =
-                    Some(Metadata::new(Metadata::XMP, crate::dec::hdr10().to_xmp()).unwrap());
-            }
-        });
-        frames::save(folder.path(), number, &file);
-        originals.push(file);
-    }
-    let mut player = Player::new(&format!(
-        "dpxsequencesrc location={} ! dpxdec ! queue ! dpxenc",
-        folder.path().display()
-    ));
-    let copies = player.play();
-    assert_eq!((copies.len(), &player.complaints[..]), (originals.len(), &[][..]));
-    for (copy, original) in copies.iter().map(|copy| host::bytes(copy)).zip(originals) {
-        assert_eq!(Header::parse(&copy).unwrap(), Header::parse(&original).unwrap());
-        assert!(copy == original, "{:?}", Header::parse(&copy));
+fn grey_and_rgb_take_no_label_from_a_matrix() {
+    for format in ["GRAY8", "GBR_10LE"] {
+        let caps = format!("{},colorimetry=1:4:0:0", GBR.replace("GBR_10LE", format));
+        let (mut harness, bus) = encoder("dpxenc", &caps);
+        let header = Header::parse(&encode(&mut harness, 0)).unwrap();
+        assert_eq!(header.colorimetric(0), Some(Colorimetric::USER_DEFINED), "{format}");
+        assert_eq!(complaints(&bus), [""; 0]);
     }
 }
 
 #[test]
-fn a_header_is_kept_only_as_far_as_it_stays_true() {
-    let folder = dpxkit_tests::scratch();
-    frames::save(
-        folder.path(),
-        0,
-        &frames::with(0, |encoder| {
-            encoder.transfer = Some(Transfer::PRINTING_DENSITY);
-            set(encoder, field::SLATE, "take 1");
-            set(encoder, field::ORIENTATION, 5);
-        }),
-    );
-    let through = |filters: &str| {
-        let description = format!(
-            "dpxsequencesrc location={} ! dpxdec {filters} ! dpxenc",
-            folder.path().display()
-        );
-        Header::parse(&host::bytes(&Player::new(&description).play()[0])).unwrap()
-    };
-    let scaled = through("! videoscale ! video/x-raw,width=20,height=8");
-    assert_eq!(
-        (scaled.integer(field::WIDTH), scaled.transfer(0)),
-        (Some(20), Some(Transfer::PRINTING_DENSITY))
-    );
-    let rendered = through("look=display upright=true");
-    assert_eq!(
-        (rendered.transfer(0), rendered.real(field::GAMMA)),
-        (Some(Transfer::USER_DEFINED), Some(2.2))
-    );
-    assert_eq!(
-        (rendered.integer(field::ORIENTATION), rendered.integer(field::WIDTH)),
-        (Some(0), Some(4))
-    );
-    assert_eq!([scaled, rendered].map(|header| header.text(field::SLATE).unwrap()), ["take 1"; 2]);
+fn colour_that_the_header_cannot_name_gets_a_warning() {
+    for (format, labels, lost) in [
+        ("I422", "colorimetry=2:3:5:7", "Bt2020 primaries"),
+        ("GBR", "colorimetry=1:1:7:8", "Adobergb primaries"),
+        ("GBR", "colorimetry=1:1:9:1", "Log100 curve"),
+        ("I422", "colorimetry=bt709,chroma-site=jpeg", "chroma siting"),
+    ] {
+        let caps = format!("{},{labels}", GBR.replace("GBR", format));
+        let (mut harness, bus) = encoder("dpxenc", &caps);
+        encode(&mut harness, 0);
+        let said = complaints(&bus);
+        assert_says(&said, &["warning", lost]);
+        assert_eq!(said.len(), 1, "{said:?}");
+    }
+}
+
+#[test]
+fn new_light_levels_alone_reach_the_next_frame() {
+    let (mut harness, _bus) = host::harness("dpxenc");
+    for level in [950, 400] {
+        harness.set_src_caps_str(&format!("{GBR},content-light-level=(string){level}:210"));
+        let file = encode(&mut harness, 0);
+        let metadata = Reader::from_slice(&file).unwrap().metadata().unwrap().unwrap();
+        assert_eq!(HdrMetadata::of(&metadata).content_light.unwrap().max_pixel, level);
+    }
+}
+
+#[test]
+fn in_a_mixed_stream_each_frame_says_whether_it_is_interlaced() {
+    let (mut harness, _bus) = encoder("dpxenc", &format!("{GBR},interlace-mode=mixed"));
+    for is_interlaced in [false, true] {
+        let mut buffer = Buffer::from_slice([0; 24]);
+        if is_interlaced {
+            buffer.make_mut().set_video_flags(gst_video::VideoBufferFlags::INTERLACED);
+        }
+        let file = host::bytes(&harness.push_and_pull(buffer).unwrap());
+        assert_eq!(Header::parse(&file).unwrap().is_interlaced(), Some(is_interlaced));
+    }
 }

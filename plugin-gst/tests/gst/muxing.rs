@@ -65,11 +65,13 @@ fn through_ffv1_and_back(descriptor: u8, depth: u8, stored: &str) {
     assert!(master == scan, "the picture in the Matroska file differs");
     assert!(shell.sound_of("master.mkv") == sound, "the sound in the Matroska file differs");
 
-    shell.launch(&format!(
+    let said = shell.warnings_of(&format!(
         "filesrc location=master.mkv ! matroskademux name=demux \
          demux.video_0 ! queue ! avdec_ffv1 ! dpxenc depth={depth} ! dpxsequencesink location=back/%04d.dpx \
          demux.audio_0 ! queue ! wavenc ! filesink location=back.wav"
     ));
+    let is_narrowed = descriptor == 6 && (9..16).contains(&depth);
+    assert_eq!(said.len(), usize::from(is_narrowed), "{said:?}");
     assert!(pictures("-i back/%04d.dpx", stored) == scan, "the restored frames differ");
     assert!(shell.sound_of("back.wav") == sound, "the restored sound differs");
 }

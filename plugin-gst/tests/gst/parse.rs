@@ -119,3 +119,33 @@ fn a_bad_file_from_a_stock_source_is_named() {
         assert_says(&player.complaints, &["f.0086403.dpx", "truncated"]);
     }
 }
+
+#[test]
+fn an_empty_file_from_a_stock_source_is_not_skipped() {
+    let folder = frames::reel(0..6);
+    frames::save(folder.path(), 3, &[]);
+    let source =
+        format!("multifilesrc index=86400 location={}/f.%07d.dpx", folder.path().display());
+    for way in ["decodebin", "dpxdec"] {
+        let mut player = Player::new(&format!("{source} ! {way}"));
+        assert!([0, 1, 2].starts_with(&player.numbers()), "{way}");
+        assert_says(&player.complaints, &["error", "f.0086403.dpx", "empty"]);
+    }
+}
+
+#[test]
+fn nothing_follows_a_frame_that_downstream_refused() {
+    let (mut harness, _bus) = host::harness("dpxparse");
+    harness.set_src_caps_str("image/x-dpx,parsed=false");
+    harness.sinkpad().unwrap().add_probe(gst::PadProbeType::BUFFER, |_, probe| {
+        if host::bytes(probe.buffer().unwrap()) != frames::plain(1) {
+            return gst::PadProbeReturn::Ok;
+        }
+        probe.flow_res = Err(gst::FlowError::NotNegotiated);
+        gst::PadProbeReturn::Handled
+    });
+    let stream: Vec<u8> = (0..4).flat_map(frames::plain).collect();
+    assert_eq!(harness.push(Buffer::from_slice(stream)), Err(gst::FlowError::NotNegotiated));
+    harness.push_event(gst::event::Eos::new());
+    assert_eq!(harness.buffers_received(), 1);
+}

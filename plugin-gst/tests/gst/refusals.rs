@@ -55,6 +55,8 @@ fn wild_headers_are_refused_within_1_gib() {
         wild(&[(field::WIDTH, 0)]),
         wild(&[(field::DEPTH, 7)]),
         runs_for(30_000, 20_000),
+        // Within the core's limit, but more than the process can have.
+        runs_for(11_000, 11_000),
         frames::plain(0)[..100].to_vec(),
     ];
     for (index, file) in files.iter().enumerate() {
@@ -67,6 +69,16 @@ fn wild_headers_are_refused_within_1_gib() {
                 "file {index}, {way}: {error:?}"
             );
         }
+    }
+}
+
+#[test]
+fn runs_that_expand_a_thousandfold_but_fit_are_decoded_within_1_gib() {
+    let Some(shell) = Shell::new() else { return };
+    std::fs::write(shell.path("wild.dpx"), runs_for(4_000, 1_000)).unwrap();
+    for way in WAYS {
+        shell.run(&format!("ulimit -v 1048576; gst-launch-1.0 -q {way} ! filesink location=raw"));
+        assert_eq!(shell.path("raw").metadata().unwrap().len(), 4_000 * 1_000 * 8, "{way}");
     }
 }
 

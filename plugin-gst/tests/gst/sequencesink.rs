@@ -57,10 +57,13 @@ fn a_file_is_replaced_only_on_request() {
 }
 
 #[test]
-fn part_of_a_frame_is_not_written() {
-    let folder = dpxkit_tests::scratch();
-    let (mut harness, bus) = sink(folder.path(), "");
-    assert!(harness.push(Buffer::from_slice(frames::plain(0)[..4096].to_vec())).is_err());
-    assert_says(&complaints(&bus), &["o_0000.dpx", "not a whole frame"]);
-    assert_eq!(names(folder.path()), [""; 0]);
+fn less_or_more_than_one_frame_is_not_written() {
+    let (part, two) = (frames::plain(0)[..4096].to_vec(), frames::plain(0).repeat(2));
+    for (bytes, cause) in [(part, "not a whole frame"), (two, "several frames")] {
+        let folder = dpxkit_tests::scratch();
+        let (mut harness, bus) = sink(folder.path(), "");
+        assert!(harness.push(Buffer::from_slice(bytes)).is_err());
+        assert_says(&complaints(&bus), &["o_0000.dpx", cause]);
+        assert_eq!(names(folder.path()), [""; 0]);
+    }
 }

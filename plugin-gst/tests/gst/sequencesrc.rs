@@ -79,6 +79,18 @@ fn seeks_to_the_exact_frame_both_ways() {
     let frame = gst::format::Default::from_u64;
     player.seek(1.0, frame(20), Some(frame(22)));
     assert_eq!(player.numbers(), [20, 21]);
+    player.seek(-1.0, frame(27), None);
+    assert_eq!(player.numbers(), [29, 28, 27]);
+}
+
+#[test]
+fn turning_round_goes_back_from_where_it_was() {
+    let folder = frames::reel(0..30);
+    let mut player = player(folder.path(), "! dpxdec");
+    let (keep, nowhere) = (gst::SeekType::None, ClockTime::NONE);
+    player.seek(1.0, time(10), None);
+    player.pipeline.seek(-1.0, gst::SeekFlags::FLUSH, keep, nowhere, keep, nowhere).unwrap();
+    assert_eq!(player.numbers(), [10]);
 }
 
 #[test]
@@ -183,6 +195,7 @@ fn uris_carry_the_location_and_the_options() {
         "dpx:///a?read-ahead=999",
         "dpx:///a?missing=9",
         "dpx:///a?framerate=-1/1",
+        "dpx:///a?framerate=2147483647/1",
         "dpx:///a/##.dpx",
     ] {
         assert!(handler.set_uri(bad).is_err(), "{bad}");

@@ -32,10 +32,17 @@ impl Shell {
         self.command(line).succeeds()
     }
 
+    /// Runs a pipeline to its end. `-q` would hide the warnings.
+    #[track_caller]
+    pub fn warnings_of(&self, pipeline: &str) -> Vec<String> {
+        let finished = self.run(&format!("LC_ALL=C gst-launch-1.0 {pipeline}"));
+        assert_eq!(finished.stderr, "", "{pipeline}");
+        finished.text().lines().filter(|line| line.starts_with("WARNING")).map(Into::into).collect()
+    }
+
     #[track_caller]
     pub fn launch(&self, pipeline: &str) {
-        let said = self.run(&format!("gst-launch-1.0 -q {pipeline}")).stderr;
-        assert_eq!(said, "", "{pipeline}");
+        assert_eq!(self.warnings_of(pipeline), [""; 0], "{pipeline}");
     }
 
     #[track_caller]

@@ -1,0 +1,66 @@
+//! Reading a new file back, to see whether its header says what the stream says.
+
+use gst_video::{
+    VideoColorMatrix as Matrix, VideoColorPrimaries as Primaries, VideoColorimetry,
+    VideoTransferFunction as Curve,
+};
+
+use dpxkit::{Reader, Siting, Subsampling, field};
+
+use super::settings::Settings;
+use super::stream::Stream;
+use crate::color;
+
+/// A sentence for each label that is lost. What the frame's `source` file said is in its header
+/// still, and a curve or primaries that `fields` replaces are not missed.
+pub fn lost_labels(
+    file: &[u8],
+    stream: &Stream,
+    source: Option<&VideoColorimetry>,
+    settings: &Settings,
+) -> dpxkit::Result<Vec<String>> {
+    let mut options = dpxkit::ReadOptions::default();
+    options.limits = dpxkit::Limits::none();
+    let reader = Reader::with_options(file, &options)?;
+    let picture = reader.picture()?;
+    let mut lost = Vec::new();
+    if let Some(wanted) = stream.colorimetry.filter(|wanted| Some(wanted) != source) {
+        let found = color::colorimetry(picture.color(), picture.model(), picture.depth());
+        if ![Matrix::Unknown, found.matrix()].contains(&wanted.matrix()) {
+            lost.push(format!("the {:?} matrix", wanted.matrix()));
+        }
+        let primaries = wanted.primaries();
+        if primaries != Primaries::Unknown
+            && !primaries.is_equivalent(found.primaries())
+            && !settings.states(field::COLORIMETRIC)
+        {
+            lost.push(format!("the {primaries:?} primaries"));
+        }
+        if !keeps_curve(wanted.transfer(), found.transfer()) && !settings.states(field::TRANSFER) {
+            lost.push(format!("the {:?} curve", wanted.transfer()));
+        }
+    }
+    let found = picture.color().siting.unwrap_or(Siting::BetweenLines);
+    if stream.siting.is_some_and(|wanted| !is_same_place(wanted, found, picture.subsampling())) {
+        lost.push("the chroma siting".into());
+    }
+    let sentence =
+        |what| format!("the header does not name {what}, so readers may show other colours");
+    Ok(lost.into_iter().map(sentence).collect())
+}
+
+fn keeps_curve(wanted: Curve, found: Curve) -> bool {
+    let is_video =
+        |curve| matches!(curve, Curve::Bt601 | Curve::Bt709 | Curve::Bt202010 | Curve::Bt202012);
+    match (wanted, found) {
+        // "Linear" is written, though it is not always believed.
+        (Curve::Unknown | Curve::Gamma10, _) | (Curve::Srgb, Curve::Gamma22) => true,
+        _ => wanted == found || (is_video(wanted) && is_video(found)),
+    }
+}
+
+fn is_same_place(one: Siting, other: Siting, subsampling: Subsampling) -> bool {
+    let is_on_columns = |siting| matches!(siting, Siting::Cosited | Siting::BetweenLines);
+    one == other
+        || (subsampling == Subsampling::Horizontal && is_on_columns(one) == is_on_columns(other))
+}
