@@ -78,7 +78,7 @@ impl ElementLayout {
     }
 
     /// Datums in a line, with runs expanded.
-    pub(crate) fn datums_per_line(&self) -> u64 {
+    pub fn datums_per_line(&self) -> u64 {
         u64::from(self.groups) * self.descriptor.components().len() as u64
     }
 

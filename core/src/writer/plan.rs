@@ -99,6 +99,14 @@ impl<'a> Plan<'a> {
                 losses.add(format!("component {stored} is left out"));
             }
         }
+        if shape.model != origin.shape.model {
+            let alternates = descriptors.iter().any(|code| code.alternates_chroma());
+            for component in shape.model.components() {
+                if !(wanted.contains(component) || alternates && *component == Component::Cr) {
+                    losses.add(format!("component {component} is left out"));
+                }
+            }
+        }
         match (origin.shape.model, shape.model) {
             (ColorModel::Rgb | ColorModel::YCbCr, ColorModel::Gray) => {
                 losses.add("colour is reduced to grey")

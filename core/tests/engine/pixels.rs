@@ -1,7 +1,10 @@
 //! Datums as pixels: merging, component order, depth, orientation, parts, threads and the probe.
 
 use dpxkit::Component::{Alpha, Blue, Cb, Cr, Green, Luma, Red, Unused, User};
-use dpxkit::{ColorModel, Component, Decode, PixelFormat, PlaneMut, Sample, Subsampling};
+use dpxkit::{
+    ColorModel, Component, Decode, Encoder, Frame, PixelFormat, PlaneMut, Reader, Sample,
+    Subsampling,
+};
 
 use crate::builder::{Bytes, File, LineEnd};
 use crate::reference::rescale;
@@ -294,4 +297,33 @@ fn padding_bits_that_are_set_are_found() {
         file.ending(LineEnd::RunOn).build().reader().first_nonzero_padding(0).unwrap(),
         None
     );
+}
+
+/// Outputs of 12 MiB and more are written past the caches, in ways that depend on their alignment.
+#[test]
+fn large_frames_come_out_right_at_every_alignment() {
+    let (size, format) = ((1999, 1600), PixelFormat::rgb(Sample::Bits(10)));
+    let line: Vec<u16> = (0..1999 * 3 + 7).map(|at| (at * 613 % 1024) as u16).collect();
+    let codes = (0..1600).map(|row| &line[row % 7..][..1999 * 3]).collect::<Vec<_>>().concat();
+    let mut file = Vec::new();
+    Encoder::new()
+        .encode_into(&Frame::contiguous(size, &format, &codes).unwrap(), &mut file)
+        .unwrap();
+    let word =
+        |rgb: &[u16]| u32::from(rgb[0]) << 22 | u32::from(rgb[1]) << 12 | u32::from(rgb[2]) << 2;
+    let words: Vec<u32> = line.windows(3).map(|rgb| word(rgb).to_be()).collect();
+    for (row, stored) in file[8192..].chunks(1999 * 4).enumerate().step_by(41) {
+        let expected =
+            words[row % 7..].iter().step_by(3).take(1999).flat_map(|word| word.to_ne_bytes());
+        assert!(stored.iter().copied().eq(expected), "row {row}");
+    }
+
+    let (reader, expected) =
+        (Reader::from_slice(&file).unwrap(), bytemuck::cast_slice::<u16, u8>(&codes));
+    for shift in [0, 1] {
+        let mut buffer = vec![0xa5u8; expected.len() + 1];
+        let pixels = &mut buffer[shift..][..expected.len()];
+        reader.picture().unwrap().decode_into(&format, &Decode::new().threads(2), pixels).unwrap();
+        assert!(pixels == expected && buffer[(1 - shift) * expected.len()] == 0xa5);
+    }
 }

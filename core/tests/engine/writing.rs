@@ -217,6 +217,9 @@ fn the_edition_rises_to_what_the_file_needs_and_losses_are_named() {
     let stereo = scan().with(51, 8, 0).with(4, 8, 0).build();
     let (_, written) = transcode(&stereo, |encoder| encoder.descriptors = vec![Descriptor::RGB]);
     assert_eq!(written.losses, ["element 2 is left out", "component A is left out"]);
+    let rgb = File::new(2, 2).with(50, 10, 1).build();
+    let (_, written) = transcode(&rgb, |encoder| encoder.descriptors = vec![Descriptor(7)]);
+    assert_eq!(written.losses[0], "component Y is left out");
 }
 
 #[test]
