@@ -2,12 +2,15 @@ use std::io::{Read, Seek};
 use std::num::NonZero;
 
 use dpxkit::memory::Plain;
-use dpxkit::{Decode, Finding, Header, Picture, ReadOptions, Reader, Source, StreamSource};
+use dpxkit::{
+    Concern, Decode, Finding, Header, Picture, Printable, ReadOptions, Reader, Source, StreamSource,
+};
 use image::metadata::{Cicp, Orientation};
 use image::{
     ColorType, DynamicImage, ExtendedColorType, ImageBuffer, ImageDecoder, ImageResult, Limits,
     Pixel,
 };
+use log::Level;
 
 use crate::{color, error};
 
@@ -76,6 +79,7 @@ impl<S: Source> DpxDecoder<S> {
     /// ```
     pub fn from_reader(reader: Reader<S>) -> ImageResult<Self> {
         let picture = reader.picture().map_err(error::decoding)?;
+        log_findings(&reader);
         Ok(Self {
             size: picture.size(),
             color_type: color::color_type(&picture),
@@ -139,6 +143,15 @@ impl<S: Source> DpxDecoder<S> {
 
     fn picture(&self) -> ImageResult<Picture<'_, S>> {
         self.reader.picture().map_err(error::decoding)
+    }
+}
+
+/// `image::open` hands back pixels or an error, so the log is its only way to warn.
+fn log_findings(reader: &Reader<impl Source>) {
+    let name = reader.source().path().map_or("DPX file".into(), |path| path.to_string_lossy());
+    for finding in reader.findings() {
+        let level = if finding.concern >= Concern::Doubt { Level::Warn } else { Level::Info };
+        log::log!(level, "{}: {finding}", Printable(&name));
     }
 }
 

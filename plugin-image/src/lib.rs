@@ -46,8 +46,8 @@ pub fn register() -> bool {
 
 /// Like [`register`], with options for every file.
 ///
-/// `image::open` has no way to warn. With `strict` it refuses each file that deviates from the
-/// standard.
+/// `image::open` can warn only through the `log` crate. With `strict` it refuses each file that
+/// deviates from the standard.
 ///
 /// ```
 /// let mut options = dpxkit_image::dpxkit::ReadOptions::default();

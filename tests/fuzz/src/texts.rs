@@ -55,11 +55,7 @@ pub fn sequence(input: &[u8]) {
 /// Spreadsheets, change files, policies, manifests, WAV headers and mastering metadata.
 pub fn import(input: &[u8]) {
     let text = String::from_utf8_lossy(input);
-    let _ = (
-        Policy::parse(&text),
-        Manifest::parse(&text),
-        Sound::read(&input),
-    );
+    let _ = (Policy::parse(&text), Manifest::parse(&text), Sound::read(&input));
     let _ = (HdrMetadata::from_klv(input), HdrMetadata::from_xml(input));
     if let Ok(import) = Import::parse(input) {
         let file = Header::new().as_bytes().to_vec();
