@@ -13,7 +13,7 @@ const BAND_ROWS: usize = 64;
 pub struct Scope {
     /// The component.
     pub component: Component,
-    /// Its lowest and its highest code value; `None` if there is no finite one.
+    /// Its lowest and its highest code value as stored; `None` if there is no finite one.
     pub extremes: Option<(f32, f32)>,
     /// Counts in equal bins over [`Scopes::scale`]: one for each code up to 10 bits, else 1024.
     pub histogram: Vec<u32>,
@@ -36,6 +36,7 @@ pub struct Scope {
 #[non_exhaustive]
 pub struct Scopes {
     /// The code values at the two ends of every scale. For floats they take in 0, 1 and the data.
+    /// A component with fewer bits than the picture is stretched to fit.
     pub scale: (f32, f32),
     /// A waveform's columns, from left to right of the upright picture.
     pub columns: usize,
@@ -69,6 +70,10 @@ impl Scopes {
         } else {
             scopes.count_integers(&sampler)?;
         }
+        for scope in &mut scopes.components {
+            let code = |sample| stored_code(picture, scope.component, sample);
+            scope.extremes = scope.extremes.map(|(low, high)| (code(low), code(high)));
+        }
         Ok(scopes)
     }
 
@@ -76,11 +81,10 @@ impl Scopes {
         let depth = sampler.picture.depth();
         let largest = (1u32 << depth) - 1;
         // Decoding moves signed codes up by half their range, and widens single bits to 8.
-        let signed = sampler.picture.elements().all(|element| element.is_signed());
-        let lowest = if signed { -(largest.div_ceil(2) as f32) } else { 0.0 };
+        let lowest = if is_signed(sampler.picture) { -(largest.div_ceil(2) as f32) } else { 0.0 };
         self.scale = (lowest, lowest + largest as f32);
         let wide = depth.max(8);
-        let (to_code, to_bin, to_level) = (wide - depth, wide - depth.min(10), wide - 8);
+        let (to_bin, to_level) = (wide - depth.min(10), wide - 8);
         sampler.visit(Sample::Bits(wide), |plane, row: &[u16], columns| {
             let scope = &mut self.components[plane];
             for (&code, &column) in row.iter().zip(columns) {
@@ -90,9 +94,7 @@ impl Scopes {
             let (low, high) = row
                 .iter()
                 .fold((u16::MAX, 0), |(low, high), &code| (low.min(code), high.max(code)));
-            [low, high]
-                .into_iter()
-                .for_each(|code| scope.reach(f32::from(code >> to_code) + lowest));
+            [low, high].into_iter().for_each(|code| scope.reach(code.into()));
         })
     }
 
@@ -115,6 +117,26 @@ impl Scopes {
             }
         })
     }
+}
+
+fn is_signed<S: Source>(picture: &Picture<'_, S>) -> bool {
+    picture.elements().all(|element| element.is_signed())
+}
+
+/// Undoes what decoding did to a code: a matte, say, has fewer bits than the picture's samples.
+fn stored_code<S: Source>(picture: &Picture<'_, S>, component: Component, sample: f32) -> f32 {
+    let (channels, streams) = (&picture.arrangement.channels, &picture.arrangement.streams);
+    let channel = channels.iter().find(|channel| channel.stored == component);
+    let (depth, signed) = match channel.map(|channel| &streams[channel.tap.stream].element) {
+        Some(element) => (element.depth(), element.is_signed()),
+        None => (picture.depth(), is_signed(picture)),
+    };
+    let code = match picture.depth() {
+        _ if depth > 16 => return sample,
+        17.. => (sample * ((1 << depth) - 1) as f32 + 0.5) as i32,
+        deepest => sample as i32 >> (deepest.max(8) - depth),
+    };
+    (code - (i32::from(signed) << (depth - 1))) as f32
 }
 
 impl Scope {
@@ -193,8 +215,8 @@ impl<'a, S: Source> Sampler<'a, S> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Component::{Cb, Cr, Luma};
-    use crate::{Encoder, Frame, Header, ReadOptions, Reader, field};
+    use crate::Component::{Alpha, Cb, Cr, Luma};
+    use crate::{Encoder, Field, Frame, Header, ReadOptions, Reader, field};
 
     fn file<T: Plain>(
         size: (u32, u32),
@@ -249,6 +271,29 @@ mod tests {
         let scopes = measure(&file((4, 1), &grey, 0, &[-1.0, 3.0, f32::NAN, 1.0]), &[Luma]);
         assert_eq!(scopes.scale, (-1.0, 3.0));
         assert_eq!(filled(&scopes.components[0].histogram), [(0, 1), (512, 1), (1023, 1)]);
+    }
+
+    #[test]
+    fn a_shallow_matte_keeps_its_own_codes() {
+        let grey = |sample| PixelFormat::planar(sample, &[Luma]);
+        let pictures = [
+            (file((4, 1), &grey(Sample::Bits(10)), 0, &[5u16, 6, 7, 1000]), (5.0, 1000.0)),
+            (file((4, 1), &grey(Sample::F32), 0, &[0.5f32, 6.0, 7.0, 8.0]), (0.5, 8.0)),
+        ];
+        for (picture, luma) in pictures {
+            for (sign, alpha) in [(0u32, (3.0, 200.0)), (1, (-56.0, 77.0))] {
+                let mut file = [&picture[..], &[77, 3, 200, 9]].concat();
+                let mut put = |field: Field, bytes: &[u8]| {
+                    file[field.offset()..][..bytes.len()].copy_from_slice(bytes);
+                };
+                put(field::ELEMENT_COUNT, &[0, 2]);
+                put(field::SIGN.of(1), &sign.to_be_bytes());
+                put(field::DESCRIPTOR.of(1), &[4, 2, 0, 8, 0, 0, 0, 0]);
+                put(field::DATA_OFFSET.of(1), &(picture.len() as u32).to_be_bytes());
+                let scopes = measure(&file, &[Luma, Alpha]).components;
+                assert_eq!((scopes[0].extremes, scopes[1].extremes), (Some(luma), Some(alpha)));
+            }
+        }
     }
 
     #[test]

@@ -47,10 +47,10 @@ test("every element and component of the corpus can be shown, measured and probe
         datums.map(({ component }) => component),
         name,
       ).toEqual(components);
-      const outside = datums.filter(({ code, component }, at) => {
+      const outside = datums.filter(({ code }, at) => {
         const { min = null, max = null } = scopes[at] ?? {};
         const level = depth > 16 ? Math.fround(code) : code;
-        return component !== "A" && (min === null || max === null || level < min || level > max);
+        return min === null || max === null || level < min || level > max;
       });
       expect(outside, name).toEqual([]);
     }
