@@ -53,7 +53,7 @@ export function decode<T extends keyof SampleArrays = "u16">(
   return { ...pixels, data: into ?? new Samples(pixels.data.buffer) };
 }
 
-/** An upright, opaque preview as 8-bit RGBA, in the layout of `ImageData`. */
+/** An upright preview as 8-bit RGBA, in the layout of `ImageData`. Only lost lines are transparent. */
 export function render(source: Source, options: RenderOptions = {}): Pixels<Uint8ClampedArray<ArrayBuffer>> {
   const pixels = loaded().render(source, options);
   return { ...pixels, data: new Uint8ClampedArray(pixels.data.buffer) };

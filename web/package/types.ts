@@ -70,7 +70,7 @@ export interface ReadOptions {
   element?: number | undefined;
   /** Refuse a file that deviates from the standard. */
   strict?: boolean | undefined;
-  /** Give the lines that a cut file still has, instead of refusing it. */
+  /** Give the lines that a cut file still has, and zeros for the rest, instead of refusing it. */
   recover?: boolean | undefined;
 }
 
@@ -96,7 +96,7 @@ export interface Picture {
   frameRate: number | null;
   /** Every element that can be read. */
   elements: { number: number; label: string }[];
-  /** How many lines the file has: fewer than `height` only when it is cut. */
+  /** How many lines the file has with all their components: fewer than `height` only when it is cut. */
   linesPresent: number;
   findings: Finding[];
 }
@@ -121,7 +121,8 @@ export interface DecodeOptions<T extends keyof SampleArrays> extends ReadOptions
   /**
    * `u16`, the default for integers, keeps code values as they are; `u8` and `f32` scale them to 255 and 1.
    * A file of floats needs a type to be named. Signed codes rise by half their range, single bits become
-   * 0 and 255, and subsampled colour differences are interpolated: `dump` gives all these as stored.
+   * 0 and 255, a matte of fewer bits is widened to the picture's, and subsampled colour differences are
+   * interpolated: `dump` gives all these as stored.
    */
   type?: T;
   /** Convert grey and YCbCr to RGB. */
@@ -193,6 +194,7 @@ export interface Probe {
 /** One component's statistics, over code values at their full depth. */
 export interface Scope {
   component: string;
+  /** The extremes as stored. The counts of a component with fewer bits are stretched to the picture's scale. */
   min: number | null;
   max: number | null;
   /** Counts, from `low` to `high` in equal bins. */

@@ -3,7 +3,7 @@
 use std::io;
 
 use dpxkit::Component::{Alpha, Blue, Green, Red, Unused};
-use dpxkit::{ColorModel, Component, Decode, Look, PixelFormat, Sample, memory};
+use dpxkit::{ColorModel, Component, Decode, Look, Orientation, PixelFormat, Sample, memory};
 use js_sys::{ArrayBuffer, Function, Reflect, Uint8Array};
 use wasm_bindgen::prelude::*;
 
@@ -12,7 +12,7 @@ use crate::reading::{self, Picture};
 
 /// Plain unpacking goes in bands that are still in the cache when they are copied out.
 const SMALL_BAND: usize = 1 << 20;
-/// A look builds its tables, and a turned picture reads every line, once for each band.
+/// A look builds its tables, and a turned picture is copied out row by row, once for each band.
 const LARGE_BAND: usize = 32 << 20;
 
 /// A new array, or a refusal where the engine has no room for it.
@@ -28,6 +28,10 @@ fn allocate(len: u64) -> Result<Uint8Array> {
 struct Request {
     format: PixelFormat,
     decode: Decode,
+    /// The one that `decode` applies.
+    orientation: Orientation,
+    /// Whether the format is one 8-bit component, to be given as RGBA.
+    is_grey: bool,
     columns: Vec<u32>,
     rows: Vec<u32>,
 }
@@ -37,16 +41,43 @@ impl Request {
         self.columns.len() as u64 * self.rows.len() as u64
     }
 
-    /// Decodes band by band, from the top.
-    fn run(&self, picture: &Picture, band_len: usize, mut take: impl FnMut(&[u8])) -> Result<()> {
-        let (row_len, _) = self.format.plane_size(0, (self.columns.len() as u32, 1));
-        let band_rows = (band_len / row_len).clamp(1, self.rows.len());
-        let mut band = memory::zeroed::<u8>(band_rows * row_len)?;
-        for rows in self.rows.chunks(band_rows) {
-            let band = &mut band[..rows.len() * row_len];
-            let decode = self.decode.clone().grid(self.columns.clone(), rows.to_vec());
+    /// Decodes bands of stored lines into `output`, which holds zeros. Lines that a cut file has
+    /// lost stay so: converted, they would pass for a colour.
+    fn run(&self, picture: &Picture, band_len: usize, output: &Uint8Array) -> Result<()> {
+        let turned = self.orientation.transposes();
+        let (lines, along) =
+            if turned { (&self.columns, &self.rows) } else { (&self.rows, &self.columns) };
+        let (size, present) = (picture.output_size(&self.decode), picture.rows_present()?);
+        let is_present = |&&at: &&u32| {
+            self.orientation.to_stored(if turned { (at, 0) } else { (0, at) }, size).1 < present
+        };
+        let mut done = lines.iter().take_while(|at| !is_present(at)).count();
+        let lines = &lines[done..][..lines.iter().filter(is_present).count()];
+
+        let (decoded_len, _) = self.format.plane_size(0, (1, 1));
+        let pixel_len = if self.is_grey { 4 } else { decoded_len };
+        let band_lines = (band_len / (along.len() * pixel_len)).min(lines.len()).max(1);
+        let mut band = memory::zeroed::<u8>(band_lines * along.len() * decoded_len)?;
+        let mut greys = Vec::new();
+        for lines in lines.chunks(band_lines) {
+            let band = &mut band[..lines.len() * along.len() * decoded_len];
+            let (columns, rows) = if turned { (lines, &along[..]) } else { (&along[..], lines) };
+            let decode = self.decode.clone().grid(columns.to_vec(), rows.to_vec());
             picture.decode_into(&self.format, &decode, band)?;
-            take(band);
+            if self.is_grey {
+                greys.clear();
+                greys.extend(band.iter().map(|&grey| [grey, grey, grey, u8::MAX]));
+            }
+            let band = if self.is_grey { greys.as_flattened() } else { band };
+            let row_len = self.columns.len() * pixel_len;
+            let (start, piece_len) = match turned {
+                true => (done * pixel_len, lines.len() * pixel_len),
+                false => (done * row_len, band.len()),
+            };
+            for (row, piece) in band.chunks(piece_len).enumerate() {
+                put(output, start + row * row_len, piece);
+            }
+            done += lines.len();
         }
         Ok(())
     }
@@ -61,14 +92,8 @@ impl Request {
     }
 }
 
-/// Fills an array from its start.
-fn appender(array: &Uint8Array) -> impl FnMut(&[u8]) {
-    let mut filled = 0;
-    move |bytes| {
-        let end = filled + bytes.len() as u32;
-        array.subarray(filled, end).copy_from(bytes);
-        filled = end;
-    }
+fn put(array: &Uint8Array, start: usize, bytes: &[u8]) {
+    array.subarray(start as u32, (start + bytes.len()) as u32).copy_from(bytes);
 }
 
 #[wasm_bindgen]
@@ -100,18 +125,23 @@ pub fn decode(source: JsValue, options: JsValue, into: Option<Uint8Array>) -> Re
     let request = Request {
         format: PixelFormat::interleaved(sample, &components),
         decode: decode.look(if linear { Look::Linear } else { Look::Codes }),
+        orientation: if upright { picture.orientation() } else { Orientation::TopLeft },
+        is_grey: false,
         columns: (0..width).collect(),
         rows: (0..height).collect(),
     };
     let samples = request.pixels() * components.len() as u64;
     let len = samples * sample.size() as u64;
     let output = match into {
-        Some(into) if u64::from(into.length()) == len => into,
-        Some(_) => return Err(Failure::usage(&format!("`into` must hold {samples} samples"))),
+        Some(into) if u64::from(into.length()) != len => {
+            return Err(Failure::usage(&format!("`into` must hold {samples} samples")));
+        }
+        Some(into) if picture.rows_present()? < picture.size().1 => into.fill(0, 0, into.length()),
+        Some(into) => into,
         None => allocate(len)?,
     };
-    let costly_start = linear || (upright && picture.orientation().transposes());
-    request.run(&picture, if costly_start { LARGE_BAND } else { SMALL_BAND }, appender(&output))?;
+    let costly_start = linear || request.orientation.transposes();
+    request.run(&picture, if costly_start { LARGE_BAND } else { SMALL_BAND }, &output)?;
     Ok(request.result(&components, output))
 }
 
@@ -143,6 +173,8 @@ pub fn render(source: JsValue, options: JsValue) -> Result<JsValue> {
     let mut request = Request {
         format: PixelFormat::interleaved(Sample::U8, &[Red, Green, Blue, Unused]),
         decode,
+        orientation: picture.orientation(),
+        is_grey: false,
         columns: positions(&options, ["x", "width"], width)?,
         rows: positions(&options, ["y", "height"], height)?,
     };
@@ -153,22 +185,22 @@ pub fn render(source: JsValue, options: JsValue) -> Result<JsValue> {
         if !ColorModel::Rgb.components().contains(&component) {
             request.decode = request.decode.look(Look::Codes);
         }
-        let mut append = appender(&output);
-        request.run(&picture, LARGE_BAND / 4, |greys| {
-            let pixels: Vec<_> = greys.iter().map(|&grey| [grey, grey, grey, u8::MAX]).collect();
-            append(pixels.as_flattened());
-        })?;
-    } else {
-        request.run(&picture, LARGE_BAND, appender(&output))?;
+        request.is_grey = true;
     }
+    request.run(&picture, LARGE_BAND, &output)?;
     Ok(request.result(&[Red, Green, Blue, Alpha], output))
 }
 
-struct Output<F>(F);
+/// Fills an array from its start.
+struct Output {
+    array: Uint8Array,
+    filled: usize,
+}
 
-impl<F: FnMut(&[u8])> io::Write for Output<F> {
+impl io::Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        (self.0)(bytes);
+        put(&self.array, self.filled, bytes);
+        self.filled += bytes.len();
         Ok(bytes.len())
     }
 
@@ -186,10 +218,10 @@ pub fn dump(source: JsValue, options: JsValue) -> Result<Uint8Array> {
         Some(index) => std::slice::from_ref(layout.element(index)?),
         None => layout.elements(),
     };
-    let output = allocate(elements.iter().map(|element| element.dump_len()).sum())?;
-    let mut writer = Output(appender(&output));
+    let array = allocate(elements.iter().map(|element| element.dump_len()).sum())?;
+    let mut output = Output { array, filled: 0 };
     for element in elements {
-        reader.dump(element.index(), &mut writer)?;
+        reader.dump(element.index(), &mut output)?;
     }
-    Ok(output.clone())
+    Ok(output.array)
 }

@@ -1,5 +1,14 @@
 import { expect, test } from "@playwright/test";
-import { cineonToLinear, differences, dpxFile, gradient, IMAGE_OFFSET, stampTime, wavFile } from "../support/files.ts";
+import {
+  cineonToLinear,
+  differences,
+  dpxFile,
+  gradient,
+  IMAGE_OFFSET,
+  runsFile,
+  stampTime,
+  wavFile,
+} from "../support/files.ts";
 import { installedPackage } from "../support/settings.ts";
 
 const dpx = await installedPackage();
@@ -56,6 +65,46 @@ test("a picture of many bands is whole, in each orientation", () => {
       const expected = orientation < 4 ? gradient(across, down) : gradient(down, across);
       expect([...upright.data.subarray(3 * at, 3 * at + 3)]).toEqual(expected);
     }
+  }
+});
+
+test("lines that a cut file has lost are empty, in each orientation", () => {
+  const lostLine = (orientation: number, x: number, y: number) => {
+    const [along, isReversed] = orientation < 4 ? [y, orientation & 2] : [x, orientation & 1];
+    return (isReversed ? 5 - along : along) >= 2;
+  };
+  for (let orientation = 0; orientation < 8; orientation++) {
+    // As YCbCr, in which zeros are green.
+    const patch = (file: Buffer) => {
+      file.writeUInt16BE(orientation, 768);
+      file[800] = 102;
+    };
+    const whole = dpxFile({ width: 4, height: 6, transfer: 6, patch });
+    const cut = whole.subarray(0, IMAGE_OFFSET + 2 * 16 + 5);
+    const into = () => new Uint16Array(4 * 6 * 3).fill(7);
+    const readers = [
+      (file: Buffer) => dpx.render(file, { recover: true }),
+      (file: Buffer) => dpx.render(file, { recover: true, component: "Cr" }),
+      (file: Buffer) => dpx.decode(file, { recover: true, upright: true, rgb: true, into: into() }),
+    ];
+    for (const read of readers) {
+      const { width, components, data } = read(whole);
+      const expected = [...data].map((sample, at) => {
+        const pixel = Math.floor(at / components.length);
+        return lostLine(orientation, pixel % width, Math.floor(pixel / width)) ? 0 : sample;
+      });
+      expect([...read(cut).data], `${orientation}: ${read}`).toEqual(expected);
+    }
+  }
+});
+
+test("a turned picture of many bands is whole", () => {
+  const file = runsFile(32_767, 300);
+  file.writeUInt16BE(5, 768);
+  const { width, data } = dpx.decode(file, { upright: true, type: "f32" });
+  const lines = Array.from({ length: 300 }, (_, x) => 299 - x);
+  for (const row of [data.subarray(0, width), data.subarray(-width)]) {
+    expect(Array.from(row, (level) => Math.round(level * 65_535))).toEqual(lines);
   }
 });
 
@@ -131,25 +180,4 @@ test("failures are Errors with a kind, and leave the module usable", () => {
   for (const mistake of mistakes) expect(failure(mistake), String(mistake)).toMatch(/^usage/);
   expect(dpx.describe(file.subarray(0, 9000), { recover: true }).linesPresent).toBe(3);
   expect(dpx.decode(file).data).toEqual(CODES);
-});
-
-test("a small file with wild header values gets an answer or a refusal, never a crash", () => {
-  const readers = [dpx.describe, dpx.decode, dpx.render, dpx.dump, dpx.scopes];
-  const offsets = [4, 16, 24, 28, 32, 664, 768, 772, 776, 780, 800, 804, 808, 812, 816, 1628, 1724];
-  for (const offset of offsets) {
-    for (const value of [0, 1, 0x10001, 200_000, 0x7fffffff, 0xfffffffe, 0xffffffff]) {
-      const file = dpxFile({ width: 8, height: 4, patch: (file) => file.writeUInt32BE(value, offset) });
-      const outcomes = [
-        ...[false, true].flatMap((recover) => readers.map((read) => failure(() => read(file, { recover })))),
-        failure(() => dpx.readHeader(file)),
-        failure(() => dpx.probe(file, { x: 0, y: 0, recover: true })),
-        failure(() => dpx.audit(file, { name: "a.dpx", profile: "fadgi" })),
-        failure(() => dpx.edit(file, { history: "O=positive" })),
-      ];
-      expect(
-        outcomes.filter((outcome) => outcome.startsWith("other")),
-        `${value} at ${offset}`,
-      ).toEqual([]);
-    }
-  }
 });

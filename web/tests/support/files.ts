@@ -48,6 +48,23 @@ export function dpxFile({ width = 64, height = 48, pixel = gradient, transfer = 
   return file;
 }
 
+/** Run-length encoded 16-bit luma in the longest runs that there are. A line's code is its number. */
+export function runsFile(width: number, height: number): Buffer {
+  const longest = 32_767;
+  const runs = Math.ceil(width / longest);
+  const data = Buffer.alloc(4 * runs * height);
+  for (let run = 0; run < runs * height; run++) {
+    data.writeUInt16BE(2 * Math.min(longest, width - (run % runs) * longest) + 1, 4 * run);
+    data.writeUInt16BE(Math.floor(run / runs) & 0xffff, 4 * run + 2);
+  }
+  const file = Buffer.concat([dpxFile({ width: 0, height: 0 }), data]);
+  for (const [offset, value] of Object.entries({ 16: file.length, 772: width, 776: height })) {
+    file.writeUInt32BE(value, Number(offset));
+  }
+  file.set([6, 1, 1, 16, 0, 0, 0, 1], 800);
+  return file;
+}
+
 export function wordOf([red, green, blue]: Rgb): number {
   return ((red << 22) | (green << 12) | (blue << 2)) >>> 0;
 }
