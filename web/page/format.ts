@@ -10,9 +10,16 @@ export function hex(number: number, digits: number): string {
   return number.toString(16).toUpperCase().padStart(digits, "0");
 }
 
-/** Whole numbers in full, others to five significant digits. */
+/** Whole numbers that a code can be in full, others to five significant digits. */
 export function value(number: number): string {
-  return String(Number.isInteger(number) ? number : Number(number.toPrecision(5)));
+  return String(Number.isSafeInteger(number) ? number : Number(number.toPrecision(5)));
+}
+
+/** A stored value, in the fewest digits that tell it from every other of its depth. */
+export function exact(number: number, depth: number): string {
+  if (depth !== 32) return String(number);
+  const roundings = Array.from({ length: 9 }, (_, place) => Number(number.toPrecision(place + 1)));
+  return String(roundings.find((rounded) => Math.fround(rounded) === number) ?? number);
 }
 
 export function byteSize(bytes: number): string {

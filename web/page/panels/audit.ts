@@ -84,7 +84,9 @@ function showAudit(): void {
     byId("issues", HTMLElement),
     ...issues.slice(0, ISSUES_SHOWN).map(issueCard),
     issues.length > ISSUES_SHOWN && h("li", "hint", `${count(issues.length - ISSUES_SHOWN)} more are in the export.`),
-    report !== null && issues.length === 0 && h("li", "hint", "Every rule of this profile holds."),
+    report !== null &&
+      issues.length === 0 &&
+      h("li", "hint", "Every rule of this profile holds. Pixels are not checked."),
   );
 }
 

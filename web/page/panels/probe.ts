@@ -1,6 +1,6 @@
 import type { Datum, Probe, Word } from "../../package/types.ts";
 import { byId, fill, h, onClick, tint } from "../dom.ts";
-import { count, hex, value } from "../format.ts";
+import { count, exact, hex } from "../format.ts";
 import { latest } from "../latest.ts";
 import { look, type Point, state, update, watch } from "../state.ts";
 import { inspector } from "../worker/client.ts";
@@ -11,9 +11,10 @@ function row(label: string, cells: HTMLElement[]): HTMLElement {
 
 function valueTable({ datums, linear: levels }: Probe): HTMLElement {
   const linear = levels ?? [];
+  const depth = state.shown?.picture?.depth ?? 0;
   const codes = row(
     "Code",
-    datums.map(({ code }) => h("td", "", value(code))),
+    datums.map(({ code }) => h("td", depth > 16 ? "float" : "", exact(code, depth))),
   );
   codes.id = "probe-codes";
   const names = row(

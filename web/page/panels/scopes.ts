@@ -119,7 +119,7 @@ function draw(): void {
       "span",
       "",
       h("b", `tint ${tint(component)}`, component),
-      min !== null && max !== null && ` ${value(min)}–${value(max)}`,
+      min !== null && max !== null && ` ${value(min)}${min < 0 ? " to " : "–"}${value(max)}`,
     );
   // Playback measures a sample of the pixels, whose extremes are not the frame's.
   fill(byId("ranges", HTMLElement), ...(scopes && !state.playing ? chosen(scopes).map(range) : []));

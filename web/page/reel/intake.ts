@@ -16,8 +16,8 @@ export function selectReel(reel: Reel, index = 0): void {
   update({ reel, index, playing: false, element: undefined, component: undefined, point: null, pinned: false });
 }
 
-function isHidden(entry: Entry): boolean {
-  return baseName(entry.path).startsWith(".");
+function isSound({ path }: Entry): boolean {
+  return /\.(wav|bwf)$/i.test(path) && !baseName(path).startsWith(".");
 }
 
 async function findReels(entries: Entry[]): Promise<Reel[]> {
@@ -31,9 +31,9 @@ function loneFile(entry: Entry): Reel {
 }
 
 async function open(entries: Entry[], drop: number): Promise<void> {
-  const wavs = entries.filter((entry) => /\.(wav|bwf)$/i.test(entry.path) && !isHidden(entry));
+  const wavs = entries.filter(isSound);
   const [wav] = wavs;
-  const others = entries.filter((entry) => entry !== wav);
+  const others = entries.filter((entry) => !isSound(entry));
   const reels = await findReels(others);
   const sound = (await wav?.open()) ?? null;
   if (drop !== drops) return;
@@ -42,12 +42,12 @@ async function open(entries: Entry[], drop: number): Promise<void> {
   if (reels.length === 0 && only && others.length === 1) reels.push(loneFile(only));
 
   const [longest] = reels;
+  const notice = wavs.length > 1 ? `The sound is ${wav?.path}. Drop another WAV file to hear that instead.` : null;
   if (longest) {
-    const notice = wavs.length > 1 ? `The sound is ${wav?.path}. Drop another WAV file to hear that instead.` : null;
     update({ reels, sound, notice, fitted: true, view: "header", exposure: 0 });
     selectReel(longest);
   } else if (sound && others.length === 0) {
-    update(state.reel ? { sound, notice: null } : { notice: "Open the frames first, or drop them with the sound." });
+    update(state.reel ? { sound, notice } : { notice: "Open the frames first, or drop them with the sound." });
   } else if (entries.length === 0) {
     update({ notice: "The folder is empty." });
   } else {

@@ -27,7 +27,7 @@ function proxyStep(): number {
 class Playback {
   readonly #reel: Reel;
   readonly #first = state.index;
-  readonly #rate = frameRate();
+  #rate = frameRate();
   readonly #idle = [...decoders];
   readonly #ready = new Map<number, Shown>();
   #shownAt: number[] = [];
@@ -73,6 +73,8 @@ class Playback {
     const index = (this.#first + tick) % this.#reel.length;
     const withScopes = state.tab === "picture" && tick % FRAMES_PER_SCOPE === 0;
     const frame = await decodeFrame(client, this.#reel, index, { ...look(), step: proxyStep(), withScopes });
+    // The frame at which playback began may be too damaged to state a rate.
+    if (this.#startedAt === null) this.#rate = frame.picture?.frameRate ?? this.#rate;
     if (this.#stopped || tick < this.#shownTick) frame.tile?.bitmap.close();
     else this.#ready.set(tick, frame);
     this.#idle.push(client);

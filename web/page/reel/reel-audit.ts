@@ -1,12 +1,12 @@
-import { baseName, messageOf } from "../format.ts";
+import { baseName, clamp, messageOf } from "../format.ts";
 import { background, latest } from "../latest.ts";
 import { state, update, watch } from "../state.ts";
 import { auditor } from "../worker/client.ts";
 import type { AuditedFrame } from "../worker/protocol.ts";
 import type { Reel } from "./reel.ts";
 
-/** How many frames are open at once. */
-const BATCH = 128;
+/** How many frames are open at once: few enough that a short reel shows progress too. */
+const BATCH_RANGE = [4, 128] as const;
 
 async function openFrame(reel: Reel, index: number): Promise<AuditedFrame> {
   const entry = reel.entry(index);
@@ -23,10 +23,11 @@ export function startReelAudit(): void {
     const { reel, profile, sound } = state;
     if (!reel) return;
     await auditor.call("beginAudit", profile);
-    for (let first = 0; first < reel.length; first += BATCH) {
+    const batch = clamp(Math.floor(reel.length / 20), ...BATCH_RANGE);
+    for (let first = 0; first < reel.length; first += batch) {
       // Playback needs all of the disk and the processor.
       while (state.playing && !outdated()) await pause();
-      const length = Math.min(BATCH, reel.length - first);
+      const length = Math.min(batch, reel.length - first);
       const frames = await Promise.all(Array.from({ length }, (_, place) => openFrame(reel, first + place)));
       await auditor.call("auditFrames", frames);
       if (outdated()) return;

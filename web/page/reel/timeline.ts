@@ -53,8 +53,9 @@ function faultyRuns(reel: Reel, severity: Issue["severity"]): [number, number][]
       })
       .filter(([first, last]) => first <= last);
     const frames = present.reduce((sum, [first, last]) => sum + last - first + 1, 0);
-    // A break from one frame to the next can be on all of them but the first.
-    if (frames < Math.max(2, reel.length - 1)) for (const run of present) runs.push(run);
+    // A warning of a break from one frame to the next can be on all of them but the first.
+    const exempt = severity === "warning" && reel.length > 2 && present[0]?.[0] === 1 ? 1 : 0;
+    if (frames + exempt < reel.length) for (const run of present) runs.push(run);
   }
   return runs;
 }

@@ -15,23 +15,27 @@ function facts({ picture }: Shown): string[] {
 }
 
 /** What the viewer must say before its pixels are trusted. */
-function caution({ picture }: Shown): string | null {
-  if (!picture) return null;
-  if (picture.linesPresent < picture.height) {
-    return `This file is cut short: ${count(picture.linesPresent)} of its ${count(picture.height)} lines are there.`;
-  }
-  const doubt = picture.findings.find(({ concern }) => concern === "doubt");
-  return doubt ? `The picture may be wrong: ${doubt.message}` : null;
+function cautions({ picture }: Shown): string[] {
+  if (!picture) return [];
+  const { linesPresent, height, findings } = picture;
+  const isCut = linesPresent < height;
+  const doubts = findings
+    .filter(({ id, concern }) => concern === "doubt" && !(isCut && id === "truncated"))
+    .map(
+      ({ id, message }) => `${id === "truncated" ? "This file is cut short" : "The picture may be wrong"}: ${message}.`,
+    );
+  const cut = `This file is cut short: ${count(linesPresent)} of its ${count(height)} lines are there.`;
+  return isCut ? [cut, ...doubts] : doubts;
 }
 
 function showFrameStatus(shown: Shown, name: string): void {
   fill(byId("facts", HTMLElement), ...facts(shown).map((fact) => h("span", "", fact)));
-  const warning = caution(shown);
+  const warnings = cautions(shown).map((text) => h("p", "", text));
   const banner = byId("caution", HTMLElement);
-  banner.hidden = !warning;
+  banner.hidden = warnings.length === 0;
   fill(
     banner,
-    warning,
+    h("div", "", ...warnings),
     button("link", () => update({ tab: "audit" }), "See the audit"),
   );
   const problem = byId("problem", HTMLElement);
@@ -61,7 +65,7 @@ export function startStatus(): void {
     if (!shown) return;
     const name = baseName(shown.reel.entry(shown.index).path);
     byId("file-name", HTMLElement).textContent = name;
-    const status = JSON.stringify([facts(shown), caution(shown), shown.problem && name + shown.problem]);
+    const status = JSON.stringify([facts(shown), cautions(shown), shown.problem && name + shown.problem]);
     if (status !== said) showFrameStatus(shown, name);
     said = status;
   });

@@ -51,7 +51,7 @@ function showChoices(): void {
   const elements = picture?.elements ?? [];
   byId("element-choice", HTMLElement).hidden = elements.length < 2;
   const options = elements.map(({ number, label }) => new Option(`${number}: ${label}`, String(number)));
-  fill(byId("element", HTMLSelectElement), new Option("Merged", ""), ...options);
+  fill(byId("element", HTMLSelectElement), new Option("Main", ""), ...options);
 }
 
 function showSettings(): void {

@@ -11,7 +11,7 @@ const canvas = byId("picture", HTMLCanvasElement);
 const marker = byId("marker", HTMLElement);
 let centre: Point = { x: 0.5, y: 0.5 };
 /** The visible part in finer detail, where the whole picture is too large to keep at full size. */
-let closeUp: { of: Shown; tile: Tile } | null = null;
+let closeUp: { of: Shown; asked: string; tile: Tile } | null = null;
 let surround = "";
 
 export function viewport(): Viewport | null {
@@ -48,9 +48,20 @@ export function zoomStep(direction: 1 | -1): void {
 
 function paint(context: CanvasRenderingContext2D, view: Viewport, { bitmap, region, step }: Tile): void {
   // Magnified pixels stay square, so that what is seen is what is probed.
-  context.imageSmoothingEnabled = view.scaleY < 1;
+  context.imageSmoothingEnabled = Math.min(view.scaleX, view.scaleY) < 1;
   context.imageSmoothingQuality = state.playing ? "low" : "high";
   context.drawImage(bitmap, 0, 0, region.width / step, region.height / step, ...view.toCanvas(region));
+}
+
+/** What shows through the lines that a cut file has lost. */
+function stripes(context: CanvasRenderingContext2D): CanvasPattern | string {
+  const side = 16;
+  const tile = new OffscreenCanvas(side, side);
+  const pen = tile.getContext("2d");
+  if (!pen) return surround;
+  pen.fillStyle = theme("track");
+  for (let y = 0; y < side; y++) for (const x of [-y, side - y]) pen.fillRect(x, y, side / 4, 1);
+  return context.createPattern(tile, "repeat") ?? surround;
 }
 
 function draw(): void {
@@ -68,6 +79,10 @@ function draw(): void {
   context.fillRect(0, 0, canvas.width, canvas.height);
   const view = viewport();
   if (view && shown?.tile) {
+    if (shown.picture && shown.picture.linesPresent < shown.picture.height) {
+      context.fillStyle = stripes(context);
+      context.fillRect(...view.toCanvas(shown.tile.region));
+    }
     paint(context, view, shown.tile);
     if (closeUp?.of === shown) paint(context, view, closeUp.tile);
   }
@@ -80,12 +95,13 @@ const refreshCloseUp = latest(async () => {
   const region = viewport()?.visible();
   const step = Math.max(1, Math.floor(1 / zoom));
   if (playing || !region || !shown?.tile || step >= shown.tile.step) return;
-  const had = closeUp?.of === shown && closeUp.tile.step === step ? closeUp.tile.region : null;
-  if (JSON.stringify(had) === JSON.stringify(region)) return;
+  // The tile may come with a coarser step than this, where the region is large.
+  const asked = JSON.stringify([region, step]);
+  if (closeUp?.of === shown && closeUp.asked === asked) return;
   const { tile } = await decodeFrame(decoder, shown.reel, shown.index, { ...look(), region, step });
   if (!tile) return;
   closeUp?.tile.bitmap.close();
-  closeUp = { of: shown, tile: { ...tile, step } };
+  closeUp = { of: shown, asked, tile };
   draw();
 });
 

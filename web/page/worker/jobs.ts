@@ -76,7 +76,7 @@ export const jobs: Jobs = {
         resizeHeight: height,
         resizeQuality: "high",
       });
-      canvas.getContext("2d", { alpha: false })?.drawImage(bitmap, 0, 0);
+      canvas.getContext("2d", { alpha: picture.linesPresent < picture.height })?.drawImage(bitmap, 0, 0);
       bitmap.close();
       return await canvas.convertToBlob();
     } catch (error) {

@@ -140,9 +140,25 @@ test("a matte in a second element is a channel, and an element of its own", asyn
   await expect.poll(() => inspector.colour()).toEqual([255, 0, 0]);
   await page.keyboard.press("a");
   await expect.poll(() => inspector.colour()).toEqual([77, 77, 77]);
+  await expect(page.locator("#ranges")).toHaveText("A 77–77");
   await page.getByRole("combobox", { name: "Element" }).selectOption("2");
   await page.mouse.move(...(await inspector.fromCentre(0, 0)));
   await expect(page.locator("#probe-codes td")).toHaveText(["77"]);
+});
+
+test("the probe tells a float from its neighbours", async ({ inspector, page }) => {
+  const floats = Buffer.alloc(12);
+  for (const [place, level] of [1 - 2 ** -24, 0.18, 1e30].entries()) floats.writeFloatBE(level, 4 * place);
+  const patch = (file: Buffer) => {
+    file.set([32, 0, 0], 803);
+    for (const offset of [772, 776]) file.writeUInt32BE(1, offset);
+  };
+  await inspector.drop("float.dpx", Buffer.concat([dpxFile({ width: 0, height: 0, transfer: 2, patch }), floats]));
+  await page.mouse.move(...(await inspector.fromCentre(0, 0)));
+  await expect(page.locator("#probe-codes td")).toHaveText(["0.99999994", "0.18", "1e+30"]);
+  const clipped = (range: Element) => range.scrollWidth > range.clientWidth;
+  await expect(page.locator("#ranges span")).toHaveCount(3);
+  expect(await page.locator("#ranges").evaluate(clipped)).toBe(false);
 });
 
 test("the scopes see single codes at full depth", async ({ inspector, page }) => {
@@ -178,7 +194,9 @@ test("a cut file shows its header and the lines that are there", async ({ inspec
   await expect(page.locator("#caution")).toContainText("20 of its 48 lines");
   await page.keyboard.press("1");
   await expect.poll(() => inspector.colour(0, -5)).toEqual([255, 255, 255]);
-  expect(await inspector.colour(0, -4)).toEqual([0, 0, 0]);
+  // What is lost is striped, and so passes for no part of the picture.
+  const lost = await Promise.all([0, 4, 8, 12].map((right) => inspector.colour(right, -4)));
+  expect(new Set(lost.map(String))).toEqual(new Set([String(SURROUND), "69,69,69"]));
   await page.mouse.move(...(await inspector.fromCentre(0, 10)));
   await expect(page.locator("#probe")).toHaveText("The file has no data for this pixel.");
   await inspector.tab("Header");
@@ -194,8 +212,8 @@ test("other files get a plain message, and the next file still opens", async ({ 
   await expect(page.locator("#problem")).toContainText("Cineon");
   await inspector.drop("wild.dpx", dpxFile({ patch: (file) => file.fill(0x7f, 772, 780) }));
   await expect(page.locator("#problem")).toContainText("wild.dpx cannot be shown");
-  await inspector.drop("huge.dpx", dpxFile({ patch: (file) => file.fill(Buffer.from([0, 0, 0x20, 0]), 772, 780) }));
-  await expect(page.locator("#caution")).toContainText("0 of its 8,192 lines");
+  await inspector.drop("huge.dpx", dpxFile({ patch: (file) => file.fill(Buffer.from([0, 0, 0x10, 0]), 772, 780) }));
+  await expect(page.locator("#caution")).toContainText("0 of its 4,096 lines");
   await inspector.dropPaths(folderOf({ "a.txt": "", "b.txt": "" }));
   await expect(page.locator("#notice")).toContainText("no DPX file among these 2 files");
   await inspector.drop("good.dpx", dpxFile());

@@ -52,9 +52,19 @@ test("a dropped folder steps and scrubs, with its gaps and faults marked", async
   await expect(page.locator("#file-name")).toHaveText("scan.1013.dpx");
 });
 
+test("a fault is marked even where only the first frame is free of it", async ({ inspector, page }) => {
+  const files = reel(3);
+  for (const name of ["scan.1002.dpx", "scan.1003.dpx"]) files[name] = Buffer.from("lost");
+  await inspector.dropPaths(folderOf(files));
+  await expect(page.locator("#reel-summary")).toHaveText("3 frames");
+  expect(await trackColour(page, 0.5 / 3)).toBe("69,69,69");
+  expect(await trackColour(page, 2.5 / 3)).toBe("255,107,97");
+});
+
 test("playback shows frames in order, with the sound in step", async ({ inspector, page }) => {
-  await inspector.dropPaths(folderOf({ ...reel(60, 6), "mix.wav": wavFile(10) }));
-  await expect(page.locator("#rate")).toHaveText("6 fps");
+  // The first frame is too damaged to give the rate.
+  await inspector.dropPaths(folderOf({ ...reel(60, 6), "scan.1001.dpx": "", "mix.wav": wavFile(10) }));
+  await expect(page.locator("#rate")).toHaveText("24 fps assumed");
   await page.getByRole("button", { name: "Play", exact: true }).click();
   const sample = await page.waitForFunction(() => {
     const frame = Number(document.querySelector<HTMLInputElement>("#frame-number")?.value) - 1001;
@@ -63,6 +73,7 @@ test("playback shows frames in order, with the sound in step", async ({ inspecto
   });
   const times = await sample.jsonValue();
   expect(times && Math.abs(times.picture - times.sound)).toBeLessThan(0.75);
+  await expect(page.locator("#rate")).toHaveText(/6 fps$/);
   await page.keyboard.press("Space");
   await expect(page.locator("audio")).toHaveJSProperty("paused", true);
   await inspector.view("code");
