@@ -5,8 +5,8 @@
 use std::fmt;
 
 use super::codes::{
-    Colorimetric, Descriptor, Direction, Orientation, Packing, TimecodeType, Transfer, Version,
-    video_signal,
+    Colorimetric, Descriptor, Direction, Orientation, Packing, Siting, TimecodeType, Transfer,
+    Version, video_signal,
 };
 
 pub(crate) const MAX_ELEMENTS: usize = 8;
@@ -366,6 +366,7 @@ impl Field {
             ORIENTATION => Orientation::from_code(code).map(Orientation::meaning),
             PACKING => Packing::from_code(code).map(Packing::meaning),
             TIMECODE_TYPE => TimecodeType::from_code(code).map(TimecodeType::meaning),
+            SITING => shared_siting(code).map(Siting::meaning),
             DESCRIPTOR => Descriptor(byte?).meaning(),
             TRANSFER => Transfer(byte?).meaning(),
             COLORIMETRIC => Colorimetric(byte?).meaning(),
@@ -378,6 +379,13 @@ impl Field {
             _ => None,
         }
     }
+}
+
+/// The field has four bits for each element; 0 and 15 say nothing.
+fn shared_siting(code: u32) -> Option<Siting> {
+    let mut stated =
+        (0..MAX_ELEMENTS).map(|at| code >> (4 * at) & 15).filter(|bits| !matches!(bits, 0 | 15));
+    Siting::from_code(stated.next()?).filter(|siting| stated.all(|other| other == siting.code()))
 }
 
 impl fmt::Display for Field {

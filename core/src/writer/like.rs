@@ -47,6 +47,7 @@ impl Encoder {
             header: Some(header.clone()),
             user_data: reader.user_data()?,
             metadata: reader.metadata()?,
+            describing_element: Some(main),
             ..Self::default()
         })
     }

@@ -31,7 +31,8 @@ impl Origin {
         let components: Vec<_> =
             frame.format.components().filter(|&component| component != Component::Unused).collect();
         let mut header = encoder.header.clone().unwrap_or_default();
-        let element = colour_element(&header);
+        let chosen = encoder.describing_element.filter(|&index| header.descriptor(index).is_some());
+        let element = chosen.unwrap_or_else(|| colour_element(&header));
         let labels = [
             (field::TRANSFER, encoder.transfer.map(|code| code.0)),
             (field::COLORIMETRIC, encoder.colorimetric.map(|code| code.0)),

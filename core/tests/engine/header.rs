@@ -207,3 +207,10 @@ fn key_code_and_its_perforations() {
     assert_eq!(header.key_code().unwrap().to_string(), "02 53 123456 7890+12");
     assert_eq!((header.perfs_per_frame(), Header::new().perfs_per_frame()), (3, 4));
 }
+
+#[test]
+fn siting_has_a_meaning_where_the_elements_agree() {
+    let meanings = [0xffff_fff4, 0xffff_f440, 0xffff_ff14].map(|code| field::SITING.meaning(code));
+    let centred = Some(dpxkit::Siting::Centered.meaning());
+    assert_eq!(meanings, [centred, centred, None]);
+}

@@ -390,3 +390,16 @@ fn planes_keep_their_own_descriptions() {
         [Some("red".into()), None, Some("blue".into())]
     );
 }
+
+#[test]
+fn frames_written_like_a_lone_element_get_that_elements_labels() {
+    let (description, transfer) =
+        (field::DESCRIPTION.of(1).offset(), field::TRANSFER.of(1).offset());
+    let file = scan().with(6, 8, 0).build().text(description, "infrared").u8(transfer, 2);
+    let encoder = Encoder::like(&file.reader().element(1).unwrap()).unwrap();
+    let grey = PixelFormat::planar(Sample::U8, &[Luma]);
+    let frame = Frame::contiguous((2, 2), &grey, &[0u8; 4]).unwrap();
+    let header = encoder.encode(&frame, Vec::new()).unwrap().header;
+    assert_eq!(header.text(field::DESCRIPTION).as_deref(), Some("infrared"));
+    assert_eq!(header.transfer(0), Some(Transfer::LINEAR));
+}
