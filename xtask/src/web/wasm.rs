@@ -61,6 +61,8 @@ fn own_build() -> Command {
 fn debian_build() -> Result<Command> {
     packages::install(&["lld-22"])?;
     let mut build = debian_rust::cargo("build", "std,panic_abort")?;
+    // Smaller sorting and number formatting, on which no pixel waits.
+    build.arg("-Zbuild-std-features=optimize_for_size");
     build.env(FLAGS_VARIABLE, format!("{SIMD} -Clinker=wasm-ld-22"));
     Ok(build)
 }
