@@ -8,9 +8,9 @@ use super::Curve;
 pub(super) struct SignalTable(Vec<f32>);
 
 impl SignalTable {
-    const START: f32 = -0.25;
+    const START: f32 = -1.25;
     const STEPS_PER_UNIT: f32 = 4096.0;
-    const LEN: usize = 9217;
+    const LEN: usize = 14337;
 
     pub fn new(curve: impl Fn(f64) -> f64) -> Self {
         let signal = |step| f64::from(step as f32 / Self::STEPS_PER_UNIT + Self::START);

@@ -133,9 +133,10 @@ impl Edit {
                     self.try_on_a_blank(field, text, mode)?;
                 }
                 self.fields.retain(|(other, ..)| *other != field);
-                self.fields.push((field, text.to_owned(), mode));
-                // How a time code is stored depends on the rate and the time code type.
-                self.fields.sort_by_key(|(field, ..)| *field == field::TIMECODE);
+                // The time code stays last: how it is stored depends on the rate and its type.
+                let timecode = self.fields.iter().position(|(other, ..)| *other == field::TIMECODE);
+                self.fields
+                    .insert(timecode.unwrap_or(self.fields.len()), (field, text.to_owned(), mode));
             }
             Target::FrameRate => {
                 let rate = (!text.is_empty()).then(|| text.parse::<FrameRate>()).transpose()?;

@@ -1,6 +1,6 @@
 //! Deciding which names belong together, and which number in them counts the frames.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BinaryHeap};
 use std::ops::Range;
 use std::path::Path;
 
@@ -116,9 +116,10 @@ impl Family {
         let rank = |(index, place): &(usize, Range<usize>)| {
             let runs = self.paths().filter_map(|p| Some(&p[name::numbers(p).nth(*index)?]));
             let mut is_long = false;
-            let mut values: Vec<u64> =
+            // A heap sorts in far less code than a slice does, which counts in WebAssembly.
+            let values: BinaryHeap<u64> =
                 runs.inspect(|run| is_long |= run.len() >= 3).map(name::value).collect();
-            values.sort_unstable();
+            let mut values = values.into_sorted_vec();
             values.dedup();
             let changes = if is_long && values.len() > 1 { usize::MAX } else { values.len() };
             (!is_version(&first[..place.start]), changes, is_long)
@@ -163,10 +164,10 @@ impl Builder {
 
         let entries = &self.entries;
         let fitting = |digits| entries.iter().filter(|e| e.is_padded_to(digits)).count();
-        let mut widths: Vec<u8> = entries.iter().map(|entry| entry.spelling.digits).collect();
-        widths.sort_unstable();
-        widths.dedup();
-        let digits = widths.into_iter().max_by_key(|&digits| (fitting(digits), digits))?;
+        let mut is_used = [false; 256];
+        entries.iter().for_each(|entry| is_used[usize::from(entry.spelling.digits)] = true);
+        let widths = (0..=u8::MAX).filter(|&digits| is_used[usize::from(digits)]);
+        let digits = widths.max_by_key(|&digits| (fitting(digits), digits))?;
         let using = |suffix| entries.iter().filter(|e| e.spelling.suffix == suffix).count();
         let suffix = (0..self.suffixes.len() as u32).max_by_key(|&suffix| using(suffix))?;
         let digits = wanted_digits.filter(|&wanted| fitting(wanted) > 0).unwrap_or(digits);
