@@ -72,6 +72,8 @@ export interface ReadOptions {
   strict?: boolean | undefined;
   /** Give the lines that a cut file still has, and zeros for the rest, instead of refusing it. */
   recover?: boolean | undefined;
+  /** The most that runs or recovered lines may grow to, where they grow over 64 times: 100 by default, 2048 at most. */
+  maxExpandedMiB?: number | undefined;
 }
 
 /** What a file holds. */

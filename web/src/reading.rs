@@ -12,13 +12,14 @@ pub type Picture<'a> = dpxkit::Picture<'a, JsSource>;
 
 /// Less than the core allows: calls are synchronous and have one thread, so a few kilobytes must
 /// not become many seconds of work. An RGBA frame of 4096x3112 still fits.
-const MOST_EXPANDED_BYTES: u64 = 100 << 20;
+const MOST_EXPANDED_MIB: u32 = 100;
 
 pub fn open(source: JsValue, options: &Options) -> Result<Reader> {
     let mut read = ReadOptions::default();
     read.strict = options.flag("strict")?;
     read.recover = options.flag("recover")?;
-    read.limits.max_expanded_bytes = MOST_EXPANDED_BYTES;
+    let expanded = options.whole("maxExpandedMiB", 0..=2048)?.unwrap_or(MOST_EXPANDED_MIB);
+    read.limits.max_expanded_bytes = u64::from(expanded) << 20;
     Ok(Reader::with_options(JsSource::new(source)?, &read)?)
 }
 

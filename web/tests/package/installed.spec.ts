@@ -87,5 +87,9 @@ test("the package runs in a browser, and reads a Blob in a worker", async ({ pag
 });
 
 test("the module is under 250 KB gzipped", () => {
+  test.skip(
+    process.env.DPXKIT_WASM_TOOLCHAIN !== "debian",
+    "the size depends on the compiler, and is kept for Debian's",
+  );
   expect(gzipSync(readFileSync(join(installed, "dpxkit.wasm"))).length).toBeLessThan(250_000);
 });

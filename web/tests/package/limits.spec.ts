@@ -79,3 +79,8 @@ test("the largest runs within the limit are decoded", () => {
   const { data } = dpx.decode(runsFile(32_767, 1600));
   expect([data.length, data[0], data.at(-1)]).toEqual([32_767 * 1600, 0, 1599]);
 });
+
+test("the limit on runs can be changed", () => {
+  expect(outcome(() => dpx.describe(runsFile(32_767, 1601), { maxExpandedMiB: 101 }))).toBe("answer");
+  expect(outcome(() => dpx.describe(runsFile(32_767, 1600), { maxExpandedMiB: 99 }))).toBe("limit");
+});
