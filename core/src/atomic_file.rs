@@ -3,7 +3,7 @@
 use std::fs::{self, File, Metadata};
 use std::io::{self, ErrorKind, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 const TEMPORARY_EXTENSION: &str = "dpxkit-partial";
 
@@ -80,7 +80,7 @@ impl AtomicFile {
     }
 
     fn start(destination: &Path, may_replace: bool) -> io::Result<AtomicFile> {
-        static COUNT: AtomicU64 = AtomicU64::new(0);
+        static COUNT: AtomicUsize = AtomicUsize::new(0);
         let no_name = || io::Error::new(ErrorKind::InvalidInput, "the path has no file name");
         let name = destination.file_name().ok_or_else(no_name)?.to_string_lossy();
         // Short enough to leave room for the rest within a file system's 255 bytes.
