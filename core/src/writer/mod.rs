@@ -86,7 +86,7 @@ pub struct Encoder {
     /// Puts the standards-based metadata before the image data instead of after it.
     pub metadata_first: bool,
     /// The element of `header` that describes frames, where [`like`](Self::like) has said so.
-    describing_element: Option<usize>,
+    pub(crate) describing_element: Option<usize>,
 }
 
 /// What an [`Encoder`] wrote.
