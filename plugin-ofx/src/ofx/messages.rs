@@ -126,18 +126,19 @@ impl Instance<'_> {
             }
             return;
         };
-        let (kind, text) = (message.kind.as_ptr(), c_string(&message.text));
-        let (id, format) = (c"".as_ptr(), c"%s".as_ptr());
-        // SAFETY: the instance is live, and the format takes exactly the one string that follows.
+        // The text is the format itself, since Natron garbles a format's arguments.
+        let text = c_string(&message.text.replace('%', "%%"));
+        let (kind, id, format) = (message.kind.as_ptr(), c"".as_ptr(), text.as_ptr());
+        // SAFETY: the instance is live, and with every `%` doubled the format takes no argument.
         unsafe {
-            let is_shown = host.persistent_message.is_some_and(|suite| {
-                call!(suite, setPersistentMessage(handle, kind, id, format, text.as_ptr()))
-            });
+            let is_shown = host
+                .persistent_message
+                .is_some_and(|suite| call!(suite, setPersistentMessage(handle, kind, id, format)));
             if !is_shown
                 && !is_repeat
                 && let Some(suite) = host.message
             {
-                call!(suite, message(handle, kind, id, format, text.as_ptr()));
+                call!(suite, message(handle, kind, id, format));
             }
         }
     }

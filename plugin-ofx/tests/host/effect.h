@@ -23,7 +23,9 @@ extern thread_local Target target;
 
 inline OfxStatus replyWithMessage(const char *key, const char *type, const char *format, va_list values) {
   char text[8192];
-  std::vsnprintf(text, sizeof text, format, values);
+  // Natron applies the format, but to something other than the plugin's arguments.
+  if (traits.number("losesArguments", 0)) std::snprintf(text, sizeof text, format, "?");
+  else std::vsnprintf(text, sizeof text, format, values);
   reply(key, std::string(type) + " " + text);
   return kOfxStatOK;
 }

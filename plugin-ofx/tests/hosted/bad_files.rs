@@ -129,6 +129,16 @@ fn hosts_with_lesser_message_suites() {
 }
 
 #[test]
+fn a_message_needs_no_arguments() {
+    for (messages, key) in [("persistent", "message"), ("plain", "dialog")] {
+        let mut host = host!("losesArguments=1 messages={messages}");
+        host.write("5%s%%.dpx", &Dpx::rgb(8, 6, 1).cut_to(2100));
+        let (_, reply) = host.choose("5%s%%.dpx").try_render("");
+        assert!(reply.one(key).contains("/5%s%%.dpx: "), "{reply:?}");
+    }
+}
+
+#[test]
 fn a_choice_from_a_later_release_is_refused() {
     let mut host = host!("");
     let message = host.show(&Dpx::rgb(2, 2, 1)).set("colour", 40).refusal("");
