@@ -7,6 +7,9 @@ use crate::controls::FILENAME;
 use crate::ofx::names::{kOfxImageEffectContextReader, kOfxImageEffectPropContext};
 use crate::ofx::{Instance, Result, TextName};
 
+/// The length of the frame numbers that show where a pattern has its number.
+const LONG_DIGITS: usize = 9;
+
 /// A frame, a folder or a pattern; `None` while the control is empty.
 pub fn read(instance: Instance) -> Result<Option<PathBuf>> {
     let params = instance.params()?;
@@ -19,18 +22,47 @@ pub fn read(instance: Instance) -> Result<Option<PathBuf>> {
     Ok((!text.is_empty()).then(|| path_from(text)))
 }
 
-/// Natron gives a reader only the path for a time, whether or not that file exists. The paths for
-/// two long numbers show where the number goes, and the one for frame 1 how it is padded.
+/// Natron gives a reader only the path for a time. The paths for two long numbers show where a
+/// number goes, and the one for frame 1 how it is padded.
 fn pattern_behind(first: Vec<u8>, ones: &[u8], twos: &[u8]) -> Vec<u8> {
-    let differs = |(one, two): (&u8, &u8)| one != two;
-    let (Some(before), Some(after)) = (
-        ones.iter().zip(twos).position(differs),
-        ones.iter().rev().zip(twos.iter().rev()).position(differs),
-    ) else {
+    if ones == twos {
         return first;
-    };
-    let Some(digits) = first.len().checked_sub(before + after) else { return first };
-    [&first[..before], &b"#".repeat(digits), &first[before + digits..]].concat()
+    }
+    let parts = parts_in_common(ones, twos);
+    padded_like(&first, &parts).unwrap_or_else(|| {
+        // Where the file exists, Natron follows its links, and may arrive at any name.
+        let real = |path| path_from(path).canonicalize().ok();
+        let target = real(first);
+        let leads_there =
+            |&width: &usize| real(parts.join(format!("{:0width$}", 1).as_bytes())) == target;
+        let width = (1..=LONG_DIGITS).find(leads_there).unwrap_or(1);
+        parts.join(&b"#".repeat(width)[..])
+    })
+}
+
+/// The text around the long numbers. There may be several: Natron takes any `#` for one.
+fn parts_in_common<'a>(mut ones: &'a [u8], mut twos: &[u8]) -> Vec<&'a [u8]> {
+    let mut parts = Vec::new();
+    while let Some(start) = ones.iter().zip(twos).position(|(one, two)| one != two) {
+        parts.push(&ones[..start]);
+        ones = ones.get(start + LONG_DIGITS..).unwrap_or_default();
+        twos = twos.get(start + LONG_DIGITS..).unwrap_or_default();
+    }
+    parts.push(ones);
+    parts
+}
+
+/// The pattern, if `first` is these parts with a padded 1 between each and the next.
+fn padded_like(first: &[u8], parts: &[&[u8]]) -> Option<Vec<u8>> {
+    let (head, tail) = parts.split_first()?;
+    let (mut pattern, mut rest) = (head.to_vec(), first.strip_prefix(*head)?);
+    for &part in tail {
+        let zeros = rest.iter().take_while(|&&byte| byte == b'0').count();
+        rest = rest[zeros..].strip_prefix(b"1")?.strip_prefix(part)?;
+        pattern.extend(b"#".repeat(zeros + 1));
+        pattern.extend(part);
+    }
+    rest.is_empty().then_some(pattern)
 }
 
 /// The API says UTF-8, but a Unix path is any bytes and hosts pass them on.

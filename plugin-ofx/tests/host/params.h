@@ -1,7 +1,9 @@
 // Storage for parameter values, which HostSupport leaves to the application.
 #pragma once
 
+#include <climits>
 #include <cmath>
+#include <cstdlib>
 
 #include "ofxhParam.h"
 #include "options.h"
@@ -23,6 +25,19 @@ class Integer : public Base {
   int value;
 };
 
+// Natron never shows a reader its pattern, only the path for a time. It takes any run of # for a
+// number, even in a folder's name, and follows links if the file exists.
+inline std::string pathAt(std::string path, OfxTime time) {
+  for (size_t first; (first = path.find('#')) != std::string::npos;) {
+    const size_t width = std::min(path.find_first_not_of('#', first), path.size()) - first;
+    std::string number = std::to_string(std::lround(time));
+    if (number.size() < width) number.insert(0, width - number.size(), '0');
+    path.replace(first, width, number);
+  }
+  char resolved[PATH_MAX];
+  return realpath(path.c_str(), resolved) ? resolved : path;
+}
+
 class Text : public Param::StringInstance {
  public:
   Text(Param::Descriptor &descriptor, Param::SetInstance *set)
@@ -30,15 +45,7 @@ class Text : public Param::StringInstance {
         value(descriptor.getProperties().getStringProperty(kOfxParamPropDefault)) {}
   OfxStatus get(std::string &) override { return kOfxStatFailed; }
   OfxStatus get(OfxTime time, std::string &out) override {
-    out = value;
-    const size_t first = out.find('#');
-    // Natron never shows a reader its pattern, only the path for a time.
-    if (traits.number("expands", 0) && getName() == "filename" && first != std::string::npos) {
-      const size_t width = out.find_last_of('#') + 1 - first;
-      std::string number = std::to_string(std::lround(time));
-      if (number.size() < width) number.insert(0, width - number.size(), '0');
-      out.replace(first, width, number);
-    }
+    out = traits.number("expands", 0) && getName() == "filename" ? pathAt(value, time) : value;
     return kOfxStatOK;
   }
   OfxStatus set(const char *in) override { return value = in, kOfxStatOK; }

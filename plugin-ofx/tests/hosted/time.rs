@@ -68,6 +68,42 @@ fn a_pattern_that_the_host_expands_may_touch_other_digits() {
     assert_eq!(shown(&mut host, [8, 9]), "8 9");
 }
 
+#[cfg(unix)]
+#[test]
+fn a_pattern_that_the_host_expands_may_lead_through_links() {
+    let mut host = host!("context=Reader expands=1");
+    let link = |target: &str, name: &str| std::os::unix::fs::symlink(target, host.path(name));
+    write_reel(&host, 1..=4);
+    fs::create_dir(host.path("cut")).unwrap();
+    link(".", "mount").unwrap();
+    for (number, source) in [(1, 4), (2, 2)] {
+        let target = format!("../reel2_{source:04}.dpx");
+        link(&target, &format!("cut/a{number}.dpx")).unwrap();
+        link(&target, &format!("cut/b{number:07}.dpx")).unwrap();
+    }
+    for (name, range, expected) in [
+        ("mount/reel2_####.dpx", "1 4", "1 2"),
+        ("cut/../reel2_####.dpx", "1 4", "1 2"),
+        ("cut/a#.dpx", "1 2", "4 2"),
+        ("cut/b#######.dpx", "1 2", "4 2"),
+    ] {
+        assert_eq!(shown(host.choose(name), [1, 2]), expected, "{name}");
+        assert_eq!(domain(&mut host), range, "{name}");
+    }
+}
+
+#[test]
+fn a_host_may_expand_a_hash_that_is_part_of_a_name() {
+    let mut host = host!("context=Reader expands=1");
+    fs::create_dir(host.path("reel#2")).unwrap();
+    for number in [1, 2] {
+        host.write(&format!("reel#2/take#3.{number:04}.dpx"), &Dpx::rgb(4, 2, number));
+    }
+    for name in ["reel#2", "reel#2/take#3.0002.dpx", "reel#2/take#3.####.dpx"] {
+        assert_eq!(shown(host.choose(name), [1, 2]), "1 2", "{name}");
+    }
+}
+
 #[test]
 fn before_and_after() {
     let mut host = host!("");
