@@ -25,7 +25,9 @@ pub fn run(arguments: &[OsString]) -> Result<()> {
         if names.is_empty() || names.contains(&name) {
             cargo(["fuzz", "run", "--fuzz-dir", "tests/fuzz", "fuzz"])
                 .arg(folder)
-                .args(["--", "-max_len=8192", "-timeout=10", &format!("-max_total_time={seconds}")])
+                // Long inputs from the start, since the header alone takes 2048 bytes.
+                .args(["--", "-max_len=8192", "-len_control=0", "-timeout=10"])
+                .arg(format!("-max_total_time={seconds}"))
                 .env("DPXKIT_FUZZ_TARGET", name)
                 // AddressSanitizer needs a nightly flag, which this lets a stable compiler take.
                 .env("RUSTC_BOOTSTRAP", "1")

@@ -92,7 +92,16 @@ impl Converter {
         };
         while output != made.into() {
             let (cast, next) = match (made.depth, to.depth) {
-                (1, 1) => (Cast::PackBits(to), to),
+                (1, 1) if to.slots == Slots::Packed => (Cast::PackBits(to), to),
+                // Single bits in an array of the other byte order.
+                (1, 1) => {
+                    let whole = Words::native(16);
+                    return self.plan(
+                        &in_order(stream, whole),
+                        per_group,
+                        whole.in_array_of(to.order).into(),
+                    );
+                }
                 (from, to) if from == to => {
                     return self.plan(&in_order(stream, made), per_group, output);
                 }

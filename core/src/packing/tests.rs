@@ -152,6 +152,17 @@ fn every_layout_unpacks_and_packs_at_every_width_and_alignment() {
     }
 }
 
+#[test]
+fn single_bits_become_arrays_in_either_byte_order() {
+    for (order, expected) in
+        [(ByteOrder::Big, [0, 1, 0, 0, 0, 1]), (ByteOrder::Little, [1, 0, 0, 0, 1, 0])]
+    {
+        let items = [Item::each(Tap::whole(0, Words::native(8)))];
+        let mut converter = Converter::new(&items, Words::native_u16(1).in_array_of(order));
+        assert!(check(&mut converter, &[vec![255, 0, 255]], 3, 0, &expected), "{order:?}");
+    }
+}
+
 #[derive(Clone, Debug)]
 struct Case {
     /// For each input: its form, whether it is signed, and its components.
