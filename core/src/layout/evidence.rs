@@ -6,6 +6,8 @@ use crate::source::Source;
 
 /// Lines looked at, spread over the picture.
 const SAMPLED_LINES: u32 = 48;
+/// Lines searched for those that are not blank, as a title on black has few.
+const SEARCHED_LINES: u32 = 8192;
 /// Bytes looked at in each line.
 const SAMPLED_BYTES: u64 = 32 << 10;
 /// Lines with zero padding beside data that settle the matter.
@@ -16,7 +18,7 @@ const CONVINCING_LINES: u32 = 6;
 pub(super) enum Padding {
     /// Zeros, next to data that is not: the padding is real.
     Zero,
-    /// Zeros among zeros, which proves nothing.
+    /// Zeros, mostly among zeros, which proves nothing.
     Blank,
     /// Data, or a writer's junk.
     Used,
@@ -29,12 +31,20 @@ fn read(source: &dyn Source, start: u64, end: u64) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-fn spread(lines: u32) -> impl Iterator<Item = u32> {
-    let count = lines.min(SAMPLED_LINES);
-    // Out of order, so that the first few already span the picture.
-    let scattered = move |step: u32| if count == SAMPLED_LINES { step * 19 % count } else { step };
-    (0..count)
-        .map(move |step| (u64::from(scattered(step)) * u64::from(lines) / u64::from(count)) as u32)
+/// At most `most` lines, out of order, so that the first few already span the picture.
+fn spread(lines: u32, most: u32) -> impl Iterator<Item = u32> {
+    let count = lines.min(most);
+    let steps = count.next_power_of_two();
+    (0..steps)
+        .map(move |step| step.reverse_bits().checked_shr(32 - steps.ilog2()).unwrap_or(0))
+        .filter(move |&step| step < count)
+        .map(move |step| (u64::from(step) * u64::from(lines) / u64::from(count)) as u32)
+}
+
+/// Whether these bytes hold anything but what writers fill gaps with.
+pub(super) fn has_data(source: &dyn Source, start: u64, end: u64) -> Result<bool> {
+    Ok(start < end.min(source.size())
+        && read(source, start, end)?.iter().any(|&byte| byte != 0 && byte != 0xff))
 }
 
 /// Looks at the last word of some lines of a padded reading, and the padding after it.
@@ -50,8 +60,11 @@ pub(super) fn padding(padded: &ElementLayout, source: &dyn Source) -> Result<Pad
     let mut unused = words.unused_bits(0..last_datums, len);
     unused.iter_mut().zip(in_slots).for_each(|(unused, spare)| *unused &= !spare);
 
+    let lines = padded.lines_before(source.size());
+    // The edge of a title can stop just short of the padding in a line or two by chance.
+    let needed = lines.div_ceil(2).clamp(1, CONVINCING_LINES);
     let mut convincing = 0;
-    for line in spread(padded.lines_before(source.size())) {
+    for line in spread(lines, SAMPLED_LINES) {
         let start = padded.line_span(line).0.start + skipped;
         let bytes = read(source, start, start + len as u64 + 4)?;
         if bytes.iter().zip(&unused).any(|(byte, unused)| byte & unused != 0) {
@@ -62,7 +75,7 @@ pub(super) fn padding(padded: &ElementLayout, source: &dyn Source) -> Result<Pad
             break;
         }
     }
-    Ok(if convincing > 0 { Padding::Zero } else { Padding::Blank })
+    Ok(if convincing >= needed { Padding::Zero } else { Padding::Blank })
 }
 
 /// Whether a reading has padding bytes after its lines, and they are there.
@@ -98,34 +111,75 @@ pub(super) fn tail(
     })
 }
 
-/// The odds that the first reading shears the picture and the second does not, from which of them
-/// makes neighbouring lines differ more. 1.0 says nothing.
-pub(super) fn odds_of_shear(
-    one: &ElementLayout,
-    other: &ElementLayout,
-    source: &dyn Source,
-) -> Result<f64> {
-    let lines = one.lines_before(source.size()).min(other.lines_before(source.size()));
-    let (mut one_is_rougher, mut other_is_rougher) = (1, 1);
-    for line in spread(lines.saturating_sub(1)) {
-        let (one, other) = (roughness(one, line, source)?, roughness(other, line, source)?);
-        one_is_rougher += u32::from(one > 1.1 * other);
-        other_is_rougher += u32::from(other > 1.1 * one);
-    }
-    Ok(f64::from(one_is_rougher) / f64::from(other_is_rougher))
+/// Of two readings, how often each makes neighbouring lines differ more than the other does.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Shear {
+    first: u32,
+    second: u32,
+    compared: u32,
 }
 
-/// How much a line differs from the next.
-fn roughness(element: &ElementLayout, line: u32, source: &dyn Source) -> Result<f64> {
-    let datums_of = |line: u32| -> Result<Vec<u64>> {
+impl Shear {
+    /// The first reading shears the picture and the second does not.
+    pub fn is_proved(self) -> bool {
+        self.first + 1 >= 6 * (self.second + 1)
+    }
+
+    /// The lines point that way, however few they are.
+    pub fn is_likely(self) -> bool {
+        self.is_possible() && self.first > 3 * self.second
+    }
+
+    /// More lines point that way than the other, and more than chance would have.
+    pub fn is_possible(self) -> bool {
+        self.first > self.second && 8 * self.first >= self.compared
+    }
+
+    /// The same count, as evidence against the second reading.
+    pub fn reversed(self) -> Self {
+        Self { first: self.second, second: self.first, ..self }
+    }
+}
+
+pub(super) fn shear(
+    first: &ElementLayout,
+    second: &ElementLayout,
+    source: &dyn Source,
+) -> Result<Shear> {
+    let lines = first.lines_before(source.size()).min(second.lines_before(source.size()));
+    let mut shear = Shear::default();
+    for line in spread(lines.saturating_sub(1), SEARCHED_LINES) {
+        let (first, second) = (roughness(first, line, source)?, roughness(second, line, source)?);
+        if first.is_none() && second.is_none() {
+            continue;
+        }
+        let (first, second) = (first.unwrap_or(0.0), second.unwrap_or(0.0));
+        shear.first += u32::from(first > 1.1 * second);
+        shear.second += u32::from(second > 1.1 * first);
+        shear.compared += 1;
+        if shear.compared == SAMPLED_LINES {
+            break;
+        }
+    }
+    Ok(shear)
+}
+
+/// How much a line differs from the next, unless both are all zeros.
+fn roughness(element: &ElementLayout, line: u32, source: &dyn Source) -> Result<Option<f64>> {
+    let line_at = |line: u32| {
         let (span, skipped) = element.line_span(line);
-        let bytes = read(source, span.start, span.end)?;
-        let count = element.datums_per_line().min(SAMPLED_BYTES) as usize;
-        let datums = (skipped..skipped + count).step_by((count / 1024) | 1);
-        Ok(datums.map_while(|datum| element.words.get(&bytes, datum)).collect())
+        read(source, span.start, span.end).map(|bytes| (bytes, skipped))
     };
-    let pairs = datums_of(line)?.into_iter().zip(datums_of(line + 1)?);
-    Ok(pairs.map(|(upper, lower)| upper.abs_diff(lower) as f64).sum())
+    let (upper, lower) = (line_at(line)?, line_at(line + 1)?);
+    if [&upper.0, &lower.0].iter().all(|bytes| bytes.iter().fold(0, |all, byte| all | byte) == 0) {
+        return Ok(None);
+    }
+    let count = element.datums_per_line().min(SAMPLED_BYTES) as usize;
+    let difference = |datum: usize| {
+        let of = |(bytes, skipped): &(Vec<u8>, usize)| element.words.get(bytes, skipped + datum);
+        Some(of(&upper)?.abs_diff(of(&lower)?) as f64)
+    };
+    Ok(Some((0..count).step_by((count / 1024) | 1).map_while(difference).sum()))
 }
 
 /// Whether data follows the element that would make up longer lines, or more of them.
@@ -137,9 +191,7 @@ pub(super) fn has_surplus(
     let (surplus, stride) = (limit.saturating_sub(element.end()), element.stride());
     let is_regular =
         surplus.is_multiple_of(element.line_count.into()) || surplus.is_multiple_of(stride);
-    Ok(surplus >= stride
-        && is_regular
-        && read(source, element.end(), limit)?.iter().any(|&byte| byte != 0 && byte != 0xff))
+    Ok(surplus >= stride && is_regular && has_data(source, element.end(), limit)?)
 }
 
 /// Whether the element could be laid out this way at all.

@@ -1,7 +1,8 @@
 //! Decides how an element's lines follow each other. Writers disagree here more than anywhere.
 //!
 //! An exact fit to the space in the file decides; failing that the padding bytes, the size field
-//! and the picture itself. A scanner's name counts only where those do not speak against it.
+//! and the picture itself. A scanner's name, or the way an earlier element is laid out, counts only
+//! where those do not speak against it.
 
 use super::evidence::{self, Padding, Tail};
 use super::finding::{Concern, FindingKind as Kind, Findings};
@@ -80,6 +81,7 @@ fn readings(declared: &ElementLayout) -> Vec<ElementLayout> {
 pub(super) fn choose(
     declared: &ElementLayout,
     room: &Room,
+    earlier: &[ElementLayout],
     header: &Header,
     source: &dyn Source,
     findings: &mut Findings,
@@ -88,23 +90,16 @@ pub(super) fn choose(
     let standard = others.remove(0);
     let vendor = run_on_vendor_field(header)
         .filter(|_| others.iter().any(|other| other.lines == Lines::RunOn));
-    let mut ranked = Vec::new();
-    for other in &others {
-        let named = vendor.is_some() && other.lines == Lines::RunOn;
-        let has_data_for_padding = others.len() > 1
-            && !room.is_filled_by(&standard)
-            && other.lines != Lines::RunOn
-            && evidence::padding(other, source)? == Padding::Used;
-        let sizes = (room.is_filled_by(other), room.is_stated_for(other));
-        ranked.push(((sizes, named, room.holds(other), !has_data_for_padding), other));
-    }
-    // Reversed, so that the earliest wins a tie.
-    let Some((_, rival)) = ranked.into_iter().rev().max_by_key(|&(rank, _)| rank) else {
+    let form = |element: &ElementLayout| (element.lines, element.line_padding);
+    let is_hinted = |other: &ElementLayout| {
+        (vendor.is_some() && other.lines == Lines::RunOn)
+            || earlier.iter().any(|element| form(element) == form(other))
+    };
+    let Some(rival) = best_rival(&standard, &others, room, is_hinted, source)? else {
         report(declared, &standard, true, findings);
         return Ok(standard);
     };
-    let named = vendor.is_some() && rival.lines == Lines::RunOn;
-    let (takes_rival, sure) = weigh(&standard, rival, room, named, source)?;
+    let (takes_rival, sure) = weigh(&standard, rival, room, is_hinted(rival), source)?;
     let chosen = if takes_rival { rival } else { &standard };
     report(declared, chosen, sure, findings);
     if let Some(field) = vendor.filter(|_| !takes_rival && sure && room.holds(chosen)) {
@@ -112,6 +107,38 @@ pub(super) fn choose(
         findings.note(Kind::VendorIgnored, field, message);
     }
     Ok(chosen.clone())
+}
+
+/// The likeliest of the readings that the header does not mean.
+fn best_rival<'a>(
+    standard: &ElementLayout,
+    others: &'a [ElementLayout],
+    room: &Room,
+    is_hinted: impl Fn(&ElementLayout) -> bool,
+    source: &dyn Source,
+) -> Result<Option<&'a ElementLayout>> {
+    let is_open = others.len() > 1 && !room.is_filled_by(standard);
+    let sizes = |other| (room.is_filled_by(other), room.is_stated_for(other), room.holds(other));
+    let mut ranked = Vec::new();
+    for other in others {
+        let has_data_for_padding = is_open
+            && other.lines != Lines::RunOn
+            && evidence::padding(other, source)? == Padding::Used;
+        ranked.push(((sizes(other), is_hinted(other), !has_data_for_padding), other));
+    }
+    // Reversed, so that the earliest wins a tie.
+    let Some((_, mut best)) = ranked.into_iter().rev().max_by_key(|&(rank, _)| rank) else {
+        return Ok(None);
+    };
+    for other in others.iter().filter(|_| is_open) {
+        if other != best
+            && sizes(other) == sizes(best)
+            && evidence::shear(best, other, source)?.is_likely()
+        {
+            best = other;
+        }
+    }
+    Ok(Some(best))
 }
 
 /// Whether to take the rival, a shorter reading, and whether that is beyond doubt.
@@ -128,8 +155,10 @@ fn weigh(
         return Ok((false, true));
     }
     if room.is_filled_by(rival) && !room.is_filled_by(standard) && !room.is_stated_for(standard) {
-        // A padded file could be cut to just this length, but then its padding would show.
-        let cut = !rival_stated && !named && evidence::padding(standard, source)? == Padding::Zero;
+        // A padded file could be cut to just this length, but its padding or picture would show.
+        let cut = !rival_stated
+            && ((!named && evidence::padding(standard, source)? == Padding::Zero)
+                || evidence::shear(rival, standard, source)?.is_proved());
         return Ok((!cut, true));
     }
     let padding = evidence::padding(standard, source)?;
@@ -140,28 +169,47 @@ fn weigh(
         let blank = contradicted && evidence::tail(standard, rival, source)? == Tail::Ended;
         return Ok((blank, !blank));
     }
-    if !room.holds(standard) {
-        let cut = room.is_stated_for(standard) && !room.is_filled_by(rival) && !named;
-        let takes_rival = !cut && (padding == Padding::Used || !undisputed);
-        return Ok((takes_rival, !takes_rival || !undisputed));
-    }
-    if padding == Padding::Blank && room.is_filled_by(standard) {
+    let is_exact = room.is_filled_by(standard);
+    // Two run-on lines can take just as many words as two padded ones.
+    let is_as_long = rival.lines == Lines::RunOn && rival.end() == standard.end();
+    if padding == Padding::Blank && is_exact && !is_as_long {
         return Ok((false, true));
     }
-    let (tail, is_exact) = (evidence::tail(standard, rival, source)?, room.is_filled_by(standard));
-    let shear = evidence::odds_of_shear(standard, rival, source)?;
-    let (is_sheared, is_straight) = (shear >= 6.0, shear <= 1.0 / 6.0);
-    let bytes_say_rival = !undisputed
+    let shear = evidence::shear(standard, rival, source)?;
+    let (is_sheared, is_straight) = (shear.is_proved(), shear.reversed().is_proved());
+    let looks_straight = shear.reversed().is_likely();
+    if !room.holds(standard) {
+        // Either the file is cut or its lines are short.
+        let is_hinted = named && (padding == Padding::Used || is_sheared);
+        let is_stated_cut = room.is_stated_for(standard) && !room.is_filled_by(rival) && !is_hinted;
+        let is_stated_whole = room.stated_end == Some(room.limit);
+        let has_support = match padding {
+            Padding::Used => !is_straight || rival_stated,
+            _ => rival_stated || is_sheared || (!looks_straight && (named || is_stated_whole)),
+        };
+        let takes_rival = !is_stated_cut && has_support && room.holds(rival);
+        return Ok((takes_rival, !takes_rival || rival_stated || is_hinted));
+    }
+    if is_as_long && padding == Padding::Used {
+        return Ok((named || !looks_straight, false));
+    }
+    let tail = evidence::tail(standard, rival, source)?;
+    let bytes_say_rival = rival_stated
+        || (named && (padding == Padding::Used || !looks_straight))
         || (padding == Padding::Used
             && (tail == Tail::Ended || evidence::shows_padding(rival, source)?));
     // The picture alone does not overturn an exact fit, nor zero padding with data to the end.
     let may_overturn = !is_exact && (padding == Padding::Used || tail != Tail::Data);
-    if (bytes_say_rival && !is_straight) || (is_sheared && may_overturn) {
+    let picture_says_rival = is_sheared || (shear.is_likely() && tail != Tail::Data);
+    if (bytes_say_rival && !is_straight) || (picture_says_rival && may_overturn) {
         let is_confirmed = (tail == Tail::Ended && !is_exact) || rival_stated || is_sheared;
         return Ok((true, bytes_say_rival && is_confirmed));
     }
-    let needs_no_proof = padding == Padding::Blank || is_exact;
-    Ok((false, !bytes_say_rival && (is_straight || (needs_no_proof && shear <= 3.0))))
+    let is_unopposed = match is_exact {
+        true => !shear.is_likely(),
+        false => padding == Padding::Blank && !named && !shear.is_possible(),
+    };
+    Ok((false, !bytes_say_rival && (is_straight || is_unopposed)))
 }
 
 fn report(declared: &ElementLayout, chosen: &ElementLayout, sure: bool, findings: &mut Findings) {

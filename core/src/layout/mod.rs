@@ -42,7 +42,7 @@ pub struct Layout {
 
 impl Layout {
     /// Works out the layout from the header and the file's length. The image data is looked at
-    /// only where those leave two readings, and then only a few lines of it.
+    /// only where those leave two readings, and then only a few lines that are not blank.
     ///
     /// A cut file has a layout, with a [`FindingKind::Truncated`] finding.
     pub(crate) fn resolve(

@@ -34,6 +34,25 @@ struct Trial {
     elements: Vec<ElementLayout>,
     findings: Findings,
     fit: Fit,
+    /// Data, not filler, follows an element's end.
+    leaves_data: bool,
+    /// Data lies before the first element, where other starts have picture.
+    skips_data: bool,
+    /// The file ends inside it, and the size field does not say that it should.
+    may_be_cut: bool,
+}
+
+impl Trial {
+    /// Whether it could be right although `best` ranks as high or higher.
+    fn rivals(&self, best: &Self) -> bool {
+        let strays = |trial: &Self| u8::from(trial.leaves_data) + u8::from(trial.skips_data);
+        let is_vouched_for = best.fit.fills_the_room || best.fit.matches_the_size_field;
+        let has_a_case = match self.fit.fits {
+            true => strays(self) < strays(best),
+            false => self.may_be_cut && !self.skips_data,
+        };
+        self.elements != best.elements && (self.fit == best.fit || (has_a_case && !is_vouched_for))
+    }
 }
 
 fn plausible(offset: Option<u32>) -> Option<u64> {
@@ -58,21 +77,21 @@ impl Placer<'_> {
         let stated_starts: Starts = (0..self.count).map(stated_start).collect();
 
         let candidates = self.candidates(&stated_starts, image_offset)?;
-        let contested = candidates.len() > 1;
+        let earliest = candidates.iter().flatten().flatten().copied().min();
+        let contested_from = earliest.filter(|_| candidates.len() > 1);
         let mut trials = Vec::new();
         for starts in candidates {
-            trials.push((self.try_starts(&starts, contested)?, starts));
+            trials.push((self.try_starts(&starts, contested_from)?, starts));
         }
-        // Among equals the later start wins, as it leaves less of the file unexplained. Reversed,
-        // so that the header's own figures win a tie.
+        // Among equals the one that accounts for the data wins, then the later start, as the gap
+        // before it is only filler. Reversed, so that the header's own figures win a tie.
         let rank = |(trial, _): &(Trial, Starts)| {
-            (trial.fit, trial.fit.fits.then_some(trial.elements[0].offset))
+            let tie_break = (!trial.leaves_data, !trial.skips_data, trial.elements[0].offset);
+            (trial.fit, trial.fit.fits.then_some(tie_break))
         };
         let best = (0..trials.len()).rev().max_by_key(|&at| rank(&trials[at])).unwrap_or_default();
         let (mut trial, mut starts) = trials.swap_remove(best);
-        let rivalled = trials
-            .iter()
-            .any(|(other, _)| other.fit == trial.fit && other.elements != trial.elements);
+        let rivalled = trials.iter().any(|(other, _)| other.rivals(&trial));
 
         trial.elements.iter().for_each(|element| starts[element.index] = Some(element.offset));
         if self.overrides.offset.is_none() {
@@ -105,6 +124,13 @@ impl Placer<'_> {
         }
         let mut candidates = vec![own.clone()];
         candidates.extend(image_offset.filter(|&start| start != first).map(moved_to));
+        // The first element's offset alone may be wrong.
+        if let Some(start) = image_offset.filter(|&start| own[0] != Some(start))
+            && own.len() > 1
+            && own[1..].iter().flatten().all(|&later| later > start)
+        {
+            candidates.push([&[Some(start)], &own[1..]].concat());
+        }
         let beyond_the_file = own.iter().flatten().any(|&start| start >= self.source.size());
         if own.len() > 1
             && (beyond_the_file || candidates.len() > 1)
@@ -115,11 +141,21 @@ impl Placer<'_> {
         Ok(candidates)
     }
 
-    fn try_starts(&self, starts: &Starts, contested: bool) -> Result<Trial> {
+    /// Where the header and the user data end, by their own account.
+    fn header_end(&self) -> u64 {
+        let user_size = self.header.integer(field::USER_SIZE).unwrap_or(0);
+        match (self.header.integer(field::INDUSTRY_SIZE), user_size) {
+            (Some(0), 0) => Header::GENERIC_SIZE as u64,
+            _ => Header::SIZE as u64 + u64::from(user_size),
+        }
+    }
+
+    /// Tries one set of starts. If there are others, `contested_from` is the earliest of them all.
+    fn try_starts(&self, starts: &Starts, contested_from: Option<u64>) -> Result<Trial> {
+        let contested = contested_from.is_some();
         let file_size = self.source.size();
         let stated_size = self.header.integer(field::FILE_SIZE).map(u64::from);
-        let user_size = self.header.integer(field::USER_SIZE).unwrap_or(0);
-        let header_end = Header::SIZE as u64 + u64::from(user_size);
+        let header_end = self.header_end();
         let mut fit = Fit {
             fills_the_room: true,
             matches_the_size_field: false,
@@ -127,7 +163,7 @@ impl Placer<'_> {
             clears_the_header: true,
         };
         let (mut elements, mut findings) = (Vec::new(), Findings::default());
-        let mut follows = 0;
+        let (mut follows, mut leaves_data) = (0, false);
         for declared in self.elements {
             let index = declared.index;
             let offset = starts[index].unwrap_or(follows);
@@ -154,7 +190,14 @@ impl Placer<'_> {
                     if evidence::allows(&element, lines) { lines } else { Lines::Padded };
                 element.line_padding *= u32::from(element.lines != Lines::RunOn);
             } else if !element.rle && !has_follower {
-                element = lines::choose(&element, &room, self.header, self.source, &mut findings)?;
+                element = lines::choose(
+                    &element,
+                    &room,
+                    &elements,
+                    self.header,
+                    self.source,
+                    &mut findings,
+                )?;
             }
             let (end, fits) = match element.rle {
                 false => (element.end(), room.holds(&element)),
@@ -175,6 +218,8 @@ impl Placer<'_> {
                 );
                 findings.doubt(Kind::SurplusData, field::DESCRIPTOR.of(index), &message);
             }
+            leaves_data |=
+                contested && !has_follower && evidence::has_data(self.source, end, room.limit)?;
             fit.fits &= fits;
             fit.fills_the_room &= fits && (has_follower || room.ends_at(end, room.limit));
             fit.matches_the_size_field |=
@@ -183,7 +228,14 @@ impl Placer<'_> {
             follows = end.saturating_add(room.image_padding);
             elements.push(element);
         }
-        Ok(Trial { elements, findings, fit })
+        let first = starts.iter().copied().chain([self.metadata_offset]).flatten().min();
+        let skips_data = match contested_from.zip(first) {
+            Some((from, first)) => evidence::has_data(self.source, from.max(header_end), first)?,
+            None => false,
+        };
+        let may_be_cut = (elements[0].offset..follows).contains(&file_size)
+            && stated_size.is_none_or(|stated| stated == 0 || stated >= follows);
+        Ok(Trial { elements, findings, fit, leaves_data, skips_data, may_be_cut })
     }
 
     /// Where run-length data ends, and whether all of it is there.
@@ -243,7 +295,7 @@ impl Placer<'_> {
         findings: &mut Findings,
     ) {
         let (concern, caveat) = match rivalled {
-            true => (Concern::Doubt, ", though both fit the file"),
+            true => (Concern::Doubt, ", though the other offset may be right"),
             false => (Concern::Deviation, ""),
         };
         let mut add = |kind, field, start: u64| {

@@ -1,5 +1,7 @@
 //! What real writers do against the standard: the right datums, and a finding that names it.
 
+use std::ops::Range;
+
 use dpxkit::{ByteOrder, Concern, Direction, ErrorKind, Lines, Packing, ReadOptions, Reader};
 
 use crate::builder::{Bytes, File, LineEnd, dump, findings};
@@ -113,6 +115,70 @@ fn a_title_on_black_is_not_sheared() {
     let tight = title.clone().ending(LineEnd::Tight(0));
     reads(tight.build().followed_by(&[0; 3000]).sized(), &title, &["lines-not-padded?"]);
     reads(title.build().followed_by(&[0; 3000]).sized(), &title, &[]);
+}
+
+/// A small mark on black, in a picture tall enough for a sample of lines to miss it.
+fn mark(width: u32, depth: u8, packing: u32, lines: Range<usize>) -> File {
+    File::new(width, 600).with_datums(6, depth, packing, |line, at| {
+        200 * u64::from(lines.contains(&line) && (20..30).contains(&at))
+    })
+}
+
+#[test]
+fn a_small_mark_on_black_is_found_wherever_it_is() {
+    for top in (3..590).step_by(41) {
+        for (file, end) in [
+            (mark(85, 16, 0, top..top + 12), LineEnd::Tight(0)),
+            (mark(85, 10, 1, top..top + 12), LineEnd::RunOn),
+        ] {
+            let short = file.clone().ending(end).build();
+            // With room for padded lines, and without.
+            for filler in [4000, 100] {
+                let reader = short.clone().followed_by(&vec![0; filler]).sized();
+                assert!(dump(&reader.reader()).unwrap() == file.dump(), "{top}, {filler}");
+            }
+            reads(file.build().followed_by(&[0; 4000]).sized(), &file, &[]);
+        }
+    }
+}
+
+#[test]
+fn a_mark_too_thin_to_prove_a_shear_leaves_a_doubt() {
+    for top in (3..590).step_by(41) {
+        let tight = mark(85, 16, 0, top..top + 3).ending(LineEnd::Tight(0));
+        let found = findings(&tight.build().followed_by(&[0; 4000]).sized().reader());
+        assert!(found == ["lines-not-padded?"] || found == ["lines-doubtful?"], "{top}: {found:?}");
+    }
+}
+
+#[test]
+fn junk_in_the_padding_does_not_hide_a_cut() {
+    let file = File::new(101, 40).with_datums(50, 8, 0, |_, at| [200, 20, 90][at % 3]);
+    let mut dirty = file.build().u32(16, 0);
+    (1..=40).for_each(|line| dirty.bytes[2048 + line * 304 - 1] = 77);
+    assert_eq!(dump(&dirty.cut(40).reader()).unwrap_err().kind(), ErrorKind::Truncated);
+}
+
+#[test]
+fn a_scanners_name_does_not_outrank_the_picture() {
+    let file = mark(85, 10, 1, 300..312);
+    let named = || file.build().text(1556, "Scanity").followed_by(&[0; 100]).sized();
+    assert_eq!(dump(&named().cut(200).reader()).unwrap_err().kind(), ErrorKind::Truncated);
+    assert!(dump(&named().u32(812, 64).reader()).unwrap() == file.dump());
+}
+
+#[test]
+fn two_run_on_lines_as_long_as_padded_ones_leave_a_doubt() {
+    let file = File::new(38, 2).with_datums(6, 10, 1, |_, at| 100 + 20 * at as u64);
+    reads(file.clone().ending(LineEnd::RunOn).build(), &file, &["lines-run-on?"]);
+    reads(file.build(), &file, &[]);
+}
+
+#[test]
+fn a_black_plane_is_laid_out_like_the_one_before() {
+    let file = File::new(7, 9).with(6, 8, 0).with_datums(4, 8, 0, |_, _| 0);
+    let tight = file.clone().ending(LineEnd::Tight(0)).build().followed_by(&[0; 99]).sized();
+    reads(tight, &file, &["lines-not-padded", "lines-not-padded?"]);
 }
 
 #[test]
@@ -238,6 +304,38 @@ fn two_offsets_that_both_fit_leave_a_doubt() {
     reads(loose().u32(32, 2048).u32(808, 2048), &file, &["element-offset-wrong"]);
     let stated = file.build().followed_by(&[0; 9000]).u32(808, 8192);
     reads(stated, &file, &["element-offset-wrong", "file-size-wrong"]);
+}
+
+#[test]
+fn an_offset_that_skips_picture_loses_to_one_that_does_not() {
+    let file = File { data_start: 4096, ..File::new(8, 40).with(50, 10, 1) };
+    for filler in [0, 9] {
+        let loose = || file.build().followed_by(&[filler; 999]).sized();
+        reads(loose().u32(4, 4480), &file, &["image-offset-wrong?"]);
+        reads(loose().u32(808, 4480), &file, &["element-offset-wrong?"]);
+    }
+    let short = File { data_start: 1664, ..file };
+    let bytes = short.build().u32(28, 0).u32(808, 2048).followed_by(&[0; 999]).sized();
+    reads(bytes, &short, &["element-offset-wrong?", "short-header"]);
+}
+
+#[test]
+fn an_offset_that_fits_only_because_it_is_too_small_leaves_a_doubt() {
+    let file = File { data_start: 4096, ..File::new(8, 40).with(50, 10, 1) };
+    for size in [0, 8192] {
+        let cut = file.build().u32(4, 2048).u32(16, size).cut(100);
+        assert_eq!(findings(&cut.reader()), ["element-offset-wrong?", "file-size-wrong"]);
+    }
+}
+
+#[test]
+fn only_the_first_of_several_offsets_is_wrong() {
+    let planes = File::new(7, 40).with(1, 8, 0).with(2, 8, 0).with(3, 8, 0);
+    let file = File { data_start: 4096, ..planes }.ending(LineEnd::Tight(0));
+    let tight = "lines-not-padded";
+    for wrong in [2048, 4200, 65536] {
+        reads(file.build().u32(808, wrong), &file, &["element-offset-wrong", tight, tight, tight]);
+    }
 }
 
 #[test]
