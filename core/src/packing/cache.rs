@@ -19,7 +19,7 @@ pub(crate) struct Traffic {
 impl Traffic {
     /// Whether output of this many bytes would have left the caches before anything reads it.
     pub fn outgrows_cache(len: usize) -> bool {
-        cfg!(target_arch = "x86_64") && len >= 12 << 20
+        cfg!(target_arch = "x86_64") && len >= 16 << 20
     }
 }
 

@@ -150,31 +150,41 @@ fn periods<S: Simd, const TERMS: usize, const SHARED: bool>(
         };
     }
 
+    // Runs `$body` with `$plain` as a constant. WebAssembly does without the second copy.
+    macro_rules! each_kind {
+        ($chunk:expr, |$out:ident, $next:ident, $plain:ident| $body:expr) => {
+            if program.is_plain && TERMS != MAX_TERMS && !cfg!(target_arch = "wasm32") {
+                let $plain = true;
+                each!($chunk, |$out, $next| $body)
+            } else {
+                let $plain = false;
+                each!($chunk, |$out, $next| $body)
+            }
+        };
+    }
+
+    let input = (from, program.ceiling);
     match program.kernel {
         Kernel::Copy => each!(VECTOR, |out, next| {
             let taken = next!();
             store(out, taken.gather::<S, SHARED>(simd) ^ u8x32::simd_from(simd, taken.step.flip));
         }),
-        Kernel::Pack => {
-            each!(VECTOR, |out, next| store(out, next!().pack::<S, SHARED>(simd, from, to)))
-        }
-        Kernel::Unpack(_) if SHARED => unreachable!("unpacking never shares windows"),
-        Kernel::Unpack(Lane::U16) => each!(VECTOR, |out, next| {
-            store(out, (next!().unpack(simd, from, program.ceiling) >> (16 - to)).to_bytes());
+        Kernel::Pack => each_kind!(VECTOR, |out, next, plain| {
+            store(out, next!().pack::<S, SHARED>(simd, if plain { 0 } else { from - to }, to));
         }),
-        Kernel::Unpack(Lane::U8) => each!(VECTOR, |out, next| {
-            let (first, second) = (
-                next!().unpack(simd, from, program.ceiling) >> 8,
-                next!().unpack(simd, from, program.ceiling) >> 8,
-            );
-            store(out, first.narrow(second));
+        Kernel::Unpack(_) if SHARED => unreachable!("unpacking never shares windows"),
+        Kernel::Unpack(Lane::U16) => each_kind!(VECTOR, |out, next, plain| {
+            store(out, (next!().unpack(simd, input, plain) >> (16 - to)).to_bytes());
+        }),
+        Kernel::Unpack(Lane::U8) => each_kind!(VECTOR, |out, next, plain| {
+            let first = next!().unpack(simd, input, plain) >> 8;
+            store(out, first.narrow(next!().unpack(simd, input, plain) >> 8));
         }),
         Kernel::Unpack(Lane::F32) => {
             // A true division, so that every code gives the nearest float and the largest gives 1.
             let largest = f32x8::splat(simd, ((1u32 << from) - 1) as f32);
-            each!(2 * VECTOR, |out, next| {
-                let (low, high) =
-                    (next!().unpack(simd, from, program.ceiling) >> (16 - from)).widen();
+            each_kind!(2 * VECTOR, |out, next, plain| {
+                let (low, high) = (next!().unpack(simd, input, plain) >> (16 - from)).widen();
                 for (out, codes) in out.as_chunks_mut().0.iter_mut().zip([low, high]) {
                     store(
                         out,
@@ -204,26 +214,28 @@ impl Taken<'_> {
         bytes
     }
 
-    /// Sixteen datums of `depth` bits, widened to 16.
+    /// Sixteen datums of `depth` bits, widened to 16. If `plain`, junk follows their own bits.
     #[inline(always)]
-    fn unpack<S: Simd>(self, simd: S, depth: u32, ceiling: u16) -> u16x16<S> {
-        let lanes = self.gather::<S, false>(simd).bitcast::<u16x16<S>>().min(ceiling);
-        let top = (lanes * u16x16::simd_from(simd, self.step.scale))
-            & u16x16::splat(simd, !0 << (16 - depth));
-        let top = top ^ u8x32::simd_from(simd, self.step.flip).bitcast::<u16x16<S>>();
+    fn unpack<S: Simd>(self, simd: S, (depth, ceiling): (u32, u16), plain: bool) -> u16x16<S> {
+        let lanes = self.gather::<S, false>(simd).bitcast::<u16x16<S>>();
+        let scale = u16x16::simd_from(simd, self.step.scale);
+        let flip = u8x32::simd_from(simd, self.step.flip).bitcast::<u16x16<S>>();
+        if plain {
+            return (lanes * scale) ^ flip;
+        }
+        let top = ((lanes.min(ceiling) * scale) & u16x16::splat(simd, !0 << (16 - depth))) ^ flip;
         top | ((top >> (depth % 16)) & u16x16::simd_from(simd, self.step.replicate))
     }
 
-    /// A vector of datums of `to` bits, from samples of `from` bits.
+    /// A vector of datums of `to` bits, from samples that have `dropped` more.
     #[inline(always)]
-    fn pack<S: Simd, const SHARED: bool>(self, simd: S, from: u32, to: u32) -> u8x32<S> {
+    fn pack<S: Simd, const SHARED: bool>(self, simd: S, dropped: u32, to: u32) -> u8x32<S> {
         let largest = u16x16::splat(simd, !0 >> (16 - to));
         let mut bytes = u8x32::simd_from(simd, self.step.flip);
         for (term, &start) in self.terms.iter().zip(self.starts) {
             let samples: u16x16<S> = load::<S, SHARED>(simd, start, term).bitcast();
-            let placed = ((samples >> (from - to)).min(largest)
-                * u16x16::simd_from(simd, term.scale))
-            .to_bytes();
+            let placed = ((samples >> dropped).min(largest) * u16x16::simd_from(simd, term.scale))
+                .to_bytes();
             for &indices in &term.shuffles[..if SHARED { 1 } else { 2 }] {
                 bytes ^= shuffle(simd, placed, indices);
             }

@@ -56,6 +56,8 @@ pub(super) struct Program {
     pub windows: Windows,
     /// Whether the output is the one input, byte for byte.
     pub is_identity: bool,
+    /// Whether unpacking neither clamps nor widens, or packing does not narrow.
+    pub is_plain: bool,
 }
 
 impl Program {
@@ -135,13 +137,16 @@ impl Program {
         assert!(inputs.len() <= MAX_STREAMS);
         let taps = || items.iter().filter_map(Item::tap);
         let input_depth = taps().next().map_or(16, |tap| tap.datums.words.depth);
+        let clamps = taps().all(|tap| tap.clamps);
+        let ceiling = if clamps { !0 >> 16u8.saturating_sub(input_depth) } else { !0 };
         Self {
             kernel,
             input_depth,
-            ceiling: if taps().all(|tap| tap.clamps) {
-                !0 >> 16u8.saturating_sub(input_depth)
-            } else {
-                !0
+            ceiling,
+            is_plain: match kernel {
+                Kernel::Unpack(Lane::U16) => ceiling == !0 && output.words.depth <= input_depth,
+                Kernel::Unpack(_) => ceiling == !0,
+                _ => output.words.depth == input_depth,
             },
             output: output.words,
             is_identity: kernel == Kernel::Copy

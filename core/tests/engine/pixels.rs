@@ -299,12 +299,12 @@ fn padding_bits_that_are_set_are_found() {
     );
 }
 
-/// Outputs of 12 MiB and more are written past the caches, in ways that depend on their alignment.
+/// Outputs of 16 MiB and more are written past the caches, in ways that depend on their alignment.
 #[test]
 fn large_frames_come_out_right_at_every_alignment() {
-    let (size, format) = ((1999, 1600), PixelFormat::rgb(Sample::Bits(10)));
+    let (size, format) = ((1999, 2100), PixelFormat::rgb(Sample::Bits(10)));
     let line: Vec<u16> = (0..1999 * 3 + 7).map(|at| (at * 613 % 1024) as u16).collect();
-    let codes = (0..1600).map(|row| &line[row % 7..][..1999 * 3]).collect::<Vec<_>>().concat();
+    let codes = (0..2100).map(|row| &line[row % 7..][..1999 * 3]).collect::<Vec<_>>().concat();
     let mut file = Vec::new();
     Encoder::new()
         .encode_into(&Frame::contiguous(size, &format, &codes).unwrap(), &mut file)
