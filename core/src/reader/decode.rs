@@ -157,8 +157,14 @@ impl<'a> Job<'a> {
         !transposed && pixels.len() == self.arrangement.shape.size.0 as usize && is_run(pixels)
     }
 
-    fn output_len(&self) -> usize {
-        self.format.len((self.window.pixels.len() as u32, self.window.lines.len() as u32))
+    /// A thick band of a large frame is taken to be one of many, which together outgrow the cache.
+    fn outgrows_cache(&self) -> bool {
+        const THICK_BAND: usize = 3 << 20;
+        let len =
+            self.format.len((self.window.pixels.len() as u32, self.window.lines.len() as u32));
+        let frame_len = self.format.len(self.arrangement.shape.size);
+        Traffic::outgrows_cache(len)
+            || (len >= THICK_BAND && Traffic::outgrows_cache(frame_len / 4))
     }
 
     fn fill(&self, source: &dyn Source, mut band: Band) -> Result<()> {
@@ -176,8 +182,7 @@ impl<'a> Job<'a> {
         for (index, group) in self.format.planes().iter().enumerate() {
             let groups = self.format.plane_extent(index, size).0;
             let traffic = Traffic {
-                bypass_cache: self.writes_whole_lines()
-                    && Traffic::outgrows_cache(self.output_len()),
+                bypass_cache: self.writes_whole_lines() && self.outgrows_cache(),
                 read_ahead: (is_dense && source.as_slice().is_some()).then_some((index, count)),
             };
             builders.push(
