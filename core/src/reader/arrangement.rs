@@ -134,6 +134,25 @@ impl Arrangement {
         }
     }
 
+    /// The same picture with only these pixels of each line, if they lie a small, even step apart.
+    /// The kernels then pass over the others, which are never unpacked or converted.
+    pub fn thinned(&self, pixels: &[u32]) -> Option<Self> {
+        let &[first, second, ..] = pixels else { return None };
+        let step =
+            second.checked_sub(first).filter(|step| (2..=4).contains(step) && first < *step)?;
+        let is_regular = pixels.windows(2).all(|pair| pair[0] + step == pair[1]);
+        if !is_regular || self.channels.iter().any(|channel| channel.tap.positions.len() > 1) {
+            return None;
+        }
+        let mut thinned = self.clone();
+        thinned.shape.size.0 = pixels.len() as u32;
+        for Channel { tap, .. } in &mut thinned.channels {
+            tap.positions[0] += first as usize * tap.group;
+            tap.group *= step as usize;
+        }
+        Some(thinned)
+    }
+
     /// What each component is shown as, and what it is stored as.
     pub fn roles_and_names(&self) -> Vec<(Component, Component)> {
         self.channels.iter().map(|channel| (channel.role, channel.stored)).collect()

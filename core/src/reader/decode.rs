@@ -1,5 +1,7 @@
 //! Moves a picture's rows into the caller's planes, a band of rows to each thread.
 
+use std::borrow::Cow;
+
 use super::arrangement::Arrangement;
 use super::element_lines::{FileRows, RunIndexes};
 use super::request::{Decode, Window};
@@ -14,7 +16,7 @@ use crate::source::Source;
 const TRANSPOSED_LINES: usize = 32;
 
 pub(super) struct Job<'a> {
-    arrangement: &'a Arrangement,
+    arrangement: Cow<'a, Arrangement>,
     runs: RunIndexes<'a>,
     format: PixelFormat,
     target: Target,
@@ -38,7 +40,7 @@ impl<'a> Job<'a> {
         runs: RunIndexes<'a>,
         format: &PixelFormat,
         request: &Decode,
-        window: Window,
+        mut window: Window,
     ) -> Result<Self> {
         format.check(arrangement.shape.size)?;
         let format = format.by_role(&arrangement.roles_and_names());
@@ -65,6 +67,14 @@ impl<'a> Job<'a> {
         let subsampling = if has_colour { to.subsampling } else { from.subsampling };
         let color = ColorSpec { levels, depth, ..arrangement.color };
         let target = Target { model, subsampling, color, rendering: request.rendering };
+        // Luma and colour differences depend on neighbours, or on the size for their matrix.
+        let is_pointwise =
+            from.model != ColorModel::YCbCr && (model == from.model || model == ColorModel::Rgb);
+        let thinned = arrangement.thinned(&window.pixels).filter(|_| is_pointwise);
+        if let Some(thinned) = &thinned {
+            window.pixels = (0..thinned.shape.size.0).collect();
+        }
+        let arrangement = thinned.map_or(Cow::Borrowed(arrangement), Cow::Owned);
         Ok(Self { arrangement, runs, format, target, window, threads: request.threads })
     }
 
@@ -173,8 +183,12 @@ impl<'a> Job<'a> {
             .iter()
             .fold((u32::MAX, 0), |(low, high), &line| (low.min(line), high.max(line)));
         let is_dense = ((last - first) as usize) < band.lines.len();
-        let rows =
-            Box::new(FileRows::new(source, self.arrangement, &self.runs, is_dense.then_some(last)));
+        let rows = Box::new(FileRows::new(
+            source,
+            &self.arrangement,
+            &self.runs,
+            is_dense.then_some(last),
+        ));
         let mut rows = convert(rows, &self.arrangement.color, &self.target)?;
         let rows = rows.as_mut();
         let size = self.arrangement.shape.size;

@@ -327,3 +327,35 @@ fn large_frames_come_out_right_at_every_alignment() {
         assert!(pixels == expected && buffer[(1 - shift) * expected.len()] == 0xa5);
     }
 }
+
+#[test]
+fn proxies_have_the_pixels_of_the_whole_picture_in_every_layout() {
+    let layouts = [
+        (50, 10, 1),
+        (51, 10, 1),
+        (6, 10, 2),
+        (52, 12, 0),
+        (6, 1, 0),
+        (7, 8, 0),
+        (156, 16, 0),
+        (50, 32, 0),
+        (102, 10, 1),
+        (100, 8, 0),
+    ];
+    let format = PixelFormat::rgba(Sample::U16);
+    for (descriptor, depth, packing) in layouts {
+        let file = File::new(214, 2).with(descriptor, depth, packing).with(4, 8, 0);
+        let bytes = if depth == 12 { file.rle().build() } else { file.build() };
+        for options in [Decode::new(), Decode::new().look(dpxkit::Look::Display)] {
+            let whole = decode(&bytes, &format, &options);
+            let width = whole.len() as u32 / 8;
+            for (first, step) in [(0, 2), (1, 2), (2, 3), (3, 4), (1, 4), (5, 2)] {
+                let columns: Vec<u32> = (first..width).step_by(step).collect();
+                let at = |&x: &u32| &whole[4 * (width + x) as usize..][..4];
+                let expected: Vec<u16> = columns.iter().flat_map(at).copied().collect();
+                let found = decode(&bytes, &format, &options.clone().grid(columns, vec![1]));
+                assert!(found == expected, "descriptor {descriptor}, from {first} by {step}");
+            }
+        }
+    }
+}
