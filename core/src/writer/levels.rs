@@ -65,7 +65,7 @@ fn codes_still_hold(encoder: &Encoder, old: &Header, source: usize, element: &El
     ) && element.origin.components.iter().all(|(role, stored)| role == stored);
     let was_signed = old.integer(field::SIGN.of(source)) == Some(1);
     let is_new_alpha = element.is_separate_alpha() && source == element.origin.element;
-    let is_reworked = element.is_converted() || element.density_gain().is_some();
+    let is_reworked = element.is_converted() || element.density_stops().is_some();
     encoder.range.is_none()
         && !is_reworked
         && !was_converted

@@ -30,18 +30,18 @@ impl Element {
         self.layout.descriptor == Descriptor::ALPHA && self.origin.components.len() > 1
     }
 
-    /// What keeps ADX densities the same where they move to or from 16 bits, whose scale is
+    /// The gain that keeps ADX densities the same on moving to or from 16 bits, whose scale is
     /// another: a 16-bit code is 16 times the 10-bit one.
-    pub fn density_gain(&self) -> Option<f32> {
-        const SCALE: f32 = 16.0 * 1023.0 / 65535.0;
+    pub fn density_stops(&self) -> Option<f32> {
+        let stops = f32::log2(16.0 * 1023.0 / 65535.0);
         let from = self
             .origin
             .adx_depth
             .filter(|_| !self.is_converted() && self.layout.descriptor != Descriptor::ALPHA)?;
         match (from, self.layout.depth()) {
             (16, 16) => None,
-            (16, _) => Some(SCALE.recip()),
-            (_, to) => (to == 16).then_some(SCALE),
+            (16, _) => Some(-stops),
+            (_, to) => (to == 16).then_some(stops),
         }
     }
 }
@@ -202,12 +202,12 @@ impl<'a> Plan<'a> {
     pub fn target(&self, element: &Element) -> Target {
         let (layout, shape) = (&element.layout, element.shape);
         let color = ColorSpec::of(&self.header, layout.index, shape.model, layout.depth());
-        let rendering = match element.density_gain().filter(|_| color.curve == Some(Curve::Adx)) {
-            Some(gain) => Rendering {
+        let rendering = match element.density_stops().filter(|_| color.curve == Some(Curve::Adx)) {
+            Some(exposure) => Rendering {
                 look: Look::Linear,
                 curve: Some(Curve::Linear),
                 primaries: None,
-                exposure: gain.log2(),
+                exposure,
             },
             None => Rendering::default(),
         };

@@ -9,8 +9,7 @@ const VALGRIND: &str = "G_SLICE=always-malloc ORC_CODE=backup GST_REGISTRY_UPDAT
     valgrind -q --error-exitcode=9 --leak-check=full --errors-for-leak-kinds=definite \
     --show-leak-kinds=definite --num-callers=30 --suppressions=loader.supp";
 
-/// GLib loses a table that it makes while it is being loaded. And the optimiser takes the logarithm
-/// of an optional gain before it looks whether there is one, then throws the result away.
+/// GLib loses a table that it makes while it is being loaded. 
 const SUPPRESSIONS: &str = "{
     glib-start-up
     Memcheck:Leak
@@ -18,12 +17,6 @@ const SUPPRESSIONS: &str = "{
     fun:g_malloc
     ...
     fun:_dl_init
-}
-{
-    speculated-logarithm
-    Memcheck:Cond
-    fun:*log2f*
-    fun:*dpxkit*writer*
 }
 ";
 
