@@ -9,7 +9,7 @@ const VALGRIND: &str = "G_SLICE=always-malloc ORC_CODE=backup GST_REGISTRY_UPDAT
     valgrind -q --error-exitcode=9 --leak-check=full --errors-for-leak-kinds=definite \
     --show-leak-kinds=definite --num-callers=30 --suppressions=loader.supp";
 
-/// GLib loses a table that it makes while it is being loaded. 
+/// GLib loses a table that it makes while it is being loaded.
 const SUPPRESSIONS: &str = "{
     glib-start-up
     Memcheck:Leak
