@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::header::is_filler;
 use crate::{Reader, Result, Source, UserData};
 
 /// The digitization process history: one line for the source film, one for the capture,
@@ -63,7 +64,7 @@ impl History {
 
     /// A section's data as far as the filler that may follow the text.
     pub(crate) fn stored_bytes(data: &[u8]) -> &[u8] {
-        data.split(|&byte| byte == 0 || byte == 0xff).next().unwrap_or_default()
+        data.split(is_filler).next().unwrap_or_default()
     }
 
     pub(crate) fn stored_text(data: &[u8]) -> String {

@@ -168,7 +168,6 @@ impl Test {
         let text = || operand.as_str().filter(|_| is_text).map(str::to_owned).ok_or(wanted);
         let limit = || number(operand).filter(|_| !is_text).ok_or("min and max compare numbers");
         let choices = || {
-            let choices = operand.as_array().cloned().unwrap_or_else(|| vec![operand.clone()]);
             let read = |choice: Toml| {
                 let codes =
                     choice.as_str().map(|name| codes_named(field, name)).unwrap_or_default();
@@ -180,9 +179,9 @@ impl Test {
                     _ => Err(format!("{} is no value of this field: {wanted}", spelled(&choice))),
                 }
             };
-            match choices.is_empty() {
+            match operands.is_empty() {
                 true => Err("the list is empty".to_owned()),
-                false => choices.into_iter().map(read).collect(),
+                false => operands.iter().cloned().map(read).collect(),
             }
         };
         Ok(match simplified(test).as_str() {

@@ -6,6 +6,7 @@ use std::ops::Range;
 use super::plan::{Change, Plan};
 use super::splice::{self, Splice, Spliced};
 use crate::audit::{fields_in_use, stated};
+use crate::header::is_filler;
 use crate::layout::run_on_vendor_field;
 use crate::{
     Concern, ElementLayout, Error, Field, Finding, FindingKind, Header, Layout, Limits, Lines,
@@ -25,11 +26,6 @@ pub(super) struct Draft<'a, S> {
     pub metadata: Option<Range<u64>>,
     /// A change to metadata that lies after the image's start.
     pub tail: Option<Splice>,
-}
-
-/// Bytes that a writer filled for want of anything to say.
-pub(super) fn is_filler(byte: &u8) -> bool {
-    matches!(byte, 0 | 0xff)
 }
 
 fn doubts(findings: &[Finding]) -> impl Iterator<Item = &Finding> {

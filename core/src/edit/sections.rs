@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use super::draft::{Draft, is_filler};
+use super::draft::Draft;
 use super::plan::Change;
 use super::splice::Splice;
 use crate::audit::History;
+use crate::header::is_filler;
 use crate::{Error, Header, Metadata, Result, Source, UserData, Version, field};
 
 /// The "1 Mbyte" of the earlier editions, from whose files a section may have been saved.

@@ -28,6 +28,11 @@ use crate::error::{Error, Result};
 
 const CINEON_MAGIC: [[u8; 4]; 2] = [[0x80, 0x2a, 0x5f, 0xd7], [0xd7, 0x5f, 0x2a, 0x80]];
 
+/// Whether a byte is one that writers fill gaps with, for want of anything to say.
+pub(crate) fn is_filler(byte: &u8) -> bool {
+    matches!(byte, 0 | 0xff)
+}
+
 /// The generic and industry sections of a DPX header.
 ///
 /// It keeps the bytes that it was read from. Changing a field changes that field's bytes and no
@@ -152,7 +157,7 @@ impl Header {
         match self.kind_of(field) {
             Kind::Text | Kind::Date => value::decode_text(bytes).map(Value::Text),
             Kind::Reserved => {
-                let filler = bytes.iter().all(|&byte| byte == 0 || byte == 0xff);
+                let filler = bytes.iter().all(is_filler);
                 (!filler).then(|| Value::Bytes(bytes.to_vec()))
             }
             Kind::Real => {

@@ -2,6 +2,7 @@
 
 use super::{ElementLayout, Lines};
 use crate::error::Result;
+use crate::header::is_filler;
 use crate::source::Source;
 
 /// Lines looked at, spread over the picture.
@@ -43,8 +44,7 @@ fn spread(lines: u32, most: u32) -> impl Iterator<Item = u32> {
 
 /// Whether these bytes hold anything but what writers fill gaps with.
 pub(super) fn has_data(source: &dyn Source, start: u64, end: u64) -> Result<bool> {
-    Ok(start < end.min(source.size())
-        && read(source, start, end)?.iter().any(|&byte| byte != 0 && byte != 0xff))
+    Ok(start < end.min(source.size()) && !read(source, start, end)?.iter().all(is_filler))
 }
 
 /// Looks at the last word of some lines of a padded reading, and the padding after it.

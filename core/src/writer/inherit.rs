@@ -5,7 +5,7 @@ use super::plan::Element;
 use super::{Encoder, levels};
 use crate::color::ColorModel;
 use crate::header::field::{self, Field, Kind, Section};
-use crate::header::{Colorimetric, Header, Orientation, Siting, Transfer, Version};
+use crate::header::{Colorimetric, Header, Orientation, Siting, Transfer, Version, is_filler};
 use crate::layout::{Subsampling, run_on_vendor_field};
 
 pub(super) fn header(
@@ -86,7 +86,7 @@ fn copy(old: &Header, from: Field, new: &mut Header, to: Field) {
 /// Vendors keep data in bytes that their edition reserves and a later one defines.
 fn carry_private_bytes(old: &Header, field: Field, new: &mut Header, losses: &mut Losses) {
     let Some(bytes) = old.as_bytes().get(field.range()) else { return };
-    if bytes.iter().all(|&byte| byte == 0 || byte == 0xff) {
+    if bytes.iter().all(is_filler) {
         return;
     }
     match new.has(field) {

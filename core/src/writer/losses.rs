@@ -1,7 +1,7 @@
 //! What a new file does not keep of its source.
 
 use crate::error::Result;
-use crate::header::Header;
+use crate::header::{Header, is_filler};
 use crate::reader::Reader;
 use crate::source::Source;
 
@@ -48,7 +48,7 @@ impl Losses {
             let mut gap =
                 vec![0; end.unwrap_or(source.size()).saturating_sub(start).min(1 << 16) as usize];
             source.read_at(start, &mut gap).map_err(|error| reader.named(error.into()))?;
-            if gap.iter().any(|&byte| byte != 0 && byte != 0xff) {
+            if !gap.iter().all(is_filler) {
                 losses.add("data that lies outside every section of the file is left out");
             }
         }

@@ -83,26 +83,21 @@ impl<'a> Plan<'a> {
         if only_chroma || !has_colour {
             shape = origin.shape;
         }
+        let alternates = descriptors.iter().any(|code| code.alternates_chroma());
+        let is_written =
+            |component| wanted.contains(&component) || (alternates && component == Component::Cr);
         let takes_user = |index: usize| wanted.contains(&Component::User(index as u8));
         for (index, &(role, stored)) in origin.components.iter().enumerate() {
             let is_shown = origin.shape.model.components().contains(&role)
                 && has_colour
                 && shape.model != origin.shape.model;
-            let alternates =
-                role == Component::Cr && descriptors.iter().any(|code| code.alternates_chroma());
-            if !(wanted.contains(&role)
-                || wanted.contains(&stored)
-                || is_shown
-                || alternates
-                || takes_user(index))
-            {
+            if !(is_written(role) || wanted.contains(&stored) || is_shown || takes_user(index)) {
                 losses.add(format!("component {stored} is left out"));
             }
         }
         if shape.model != origin.shape.model {
-            let alternates = descriptors.iter().any(|code| code.alternates_chroma());
-            for component in shape.model.components() {
-                if !(wanted.contains(component) || alternates && *component == Component::Cr) {
+            for &component in shape.model.components() {
+                if !is_written(component) {
                     losses.add(format!("component {component} is left out"));
                 }
             }
