@@ -20,7 +20,7 @@ pub fn of(
         if description.content.is_moved {
             header.set(field::ORIENTATION, Orientation::TopLeft.code())?;
         }
-        // An encoder goes by the labels of the header's first element.
+        // A later element's labels and range are stated outright.
         if let Some(index @ 1..) = settings.lone_element() {
             (encoder.transfer, encoder.colorimetric) =
                 (header.transfer(index), header.colorimetric(index));
