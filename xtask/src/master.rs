@@ -28,6 +28,7 @@ fn peers(_tests: &mut Command) -> Result<()> {
         "gstreamer1.0-plugins-good",
         "gstreamer1.0-tools",
         "mediaconch",
+        "mkvtoolnix",
         "strace",
     ])
 }

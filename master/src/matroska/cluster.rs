@@ -11,7 +11,7 @@
 //! Players skip the Void. With it a frame can be restored, or a `pack` resumed, from the Cluster
 //! alone.
 
-use super::id;
+use super::{id, lacing};
 use crate::ebml::{self, Put};
 
 const MARK: &[u8; 8] = b"dpxkit:b";
@@ -85,7 +85,8 @@ pub struct BlockHeader {
     /// Counted from 1.
     pub track_number: u64,
     pub ticks_after_cluster: i16,
-    pub is_laced: bool,
+    /// Zero if it holds just one packet.
+    pub lacing: u8,
     pub len: usize,
 }
 
@@ -99,7 +100,7 @@ impl BlockHeader {
         Some(Self {
             track_number,
             ticks_after_cluster: i16::from_be_bytes([high, low]),
-            is_laced: flags & 0x06 != 0,
+            lacing: flags & lacing::FLAG_BITS,
             len: block.len() - rest.len(),
         })
     }

@@ -2,6 +2,7 @@
 
 pub mod cluster;
 pub mod color;
+pub mod lacing;
 pub mod track;
 
 use crate::ebml::{self, Put};
@@ -29,9 +30,11 @@ pub mod id {
     pub const SIMPLE_BLOCK: Id = 0xA3;
     pub const BLOCK_GROUP: Id = 0xA0;
     pub const BLOCK: Id = 0xA1;
-    /// What else a Cluster or a BlockGroup may hold: CRC-32, Position, PrevSize, BlockDuration,
-    /// ReferenceBlock, DiscardPadding and BlockAdditions.
-    pub const IN_CLUSTER: [Id; 7] = [0xBF, 0xA7, 0xAB, 0x9B, 0xFB, 0x75A2, 0x75A1];
+    /// The other numbers in a Cluster or a BlockGroup: CRC-32, Position, PrevSize, BlockDuration,
+    /// ReferencePriority, ReferenceBlock and DiscardPadding.
+    pub const NUMBERS_IN_CLUSTER: [Id; 7] = [0xBF, 0xA7, 0xAB, 0x9B, 0xFA, 0xFB, 0x75A2];
+    /// The rest of what they may hold: SilentTracks, BlockAdditions and CodecState.
+    pub const OTHERS_IN_CLUSTER: [Id; 3] = [0x5854, 0x75A1, 0xA4];
 
     pub const TRACKS: Id = 0x1654_AE6B;
     pub const TRACK_ENTRY: Id = 0xAE;
@@ -45,6 +48,7 @@ pub mod id {
     pub const LANGUAGE: Id = 0x22_B59C;
     pub const CODEC_ID: Id = 0x86;
     pub const CODEC_PRIVATE: Id = 0x63A2;
+    pub const CONTENT_ENCODINGS: Id = 0x6D80;
 
     pub const VIDEO: Id = 0xE0;
     pub const FLAG_INTERLACED: Id = 0x9A;

@@ -39,7 +39,8 @@ impl Video<'_> {
             video.uint(id::PIXEL_HEIGHT, height.into());
             video.uint(id::FLAG_INTERLACED, if self.is_interlaced { 1 } else { 2 });
             if let Some(order) = self.field_order {
-                video.uint(id::FIELD_ORDER, if order == FieldOrder::TopFirst { 1 } else { 6 });
+                // The codes for fields whose lines alternate in one frame.
+                video.uint(id::FIELD_ORDER, if order == FieldOrder::TopFirst { 9 } else { 14 });
             }
             if let (across, down) = self.pixel_aspect
                 && across != down
@@ -108,20 +109,32 @@ impl Audio {
 /// What is needed to decode a track.
 #[derive(Debug)]
 pub enum Codec {
-    Ffv1 { size: (u32, u32), configuration_record: Vec<u8>, frame_nanoseconds: Option<u64> },
+    Ffv1 {
+        size: (u32, u32),
+        configuration_record: Vec<u8>,
+        frame_nanoseconds: Option<u64>,
+    },
     Flac,
     Pcm,
-    Other(String),
+    /// Why it cannot be decoded.
+    Unsupported(String),
 }
 
 /// The codec of each TrackEntry in the content of Tracks.
 pub fn codecs(tracks: &[u8]) -> Vec<Codec> {
     let entries = ebml::children(tracks).filter(|(id, _)| *id == id::TRACK_ENTRY);
-    entries.map(|(_, entry)| codec(entry)).collect()
+    entries.zip(1..).map(|((_, entry), position)| codec(entry, position)).collect()
 }
 
-fn codec(entry: &[u8]) -> Codec {
+fn codec(entry: &[u8], position: u64) -> Codec {
     let data = |parent, id| ebml::child(parent, id).unwrap_or_default();
+    // The reversibility data knows a track only by its turn.
+    if ebml::uint(data(entry, id::TRACK_NUMBER)) != position {
+        return Codec::Unsupported("its track has been renumbered".into());
+    }
+    if ebml::child(entry, id::CONTENT_ENCODINGS).is_some() {
+        return Codec::Unsupported("its track has been compressed or encrypted".into());
+    }
     let (name, private) = (data(entry, id::CODEC_ID), data(entry, id::CODEC_PRIVATE));
     let name = String::from_utf8_lossy(name);
     let record = match name.trim_end_matches('\0') {
@@ -135,7 +148,7 @@ fn codec(entry: &[u8]) -> Codec {
         }
         FLAC => return Codec::Flac,
         PCM_INTEGER | PCM_FLOAT | "A_PCM/INT/BIG" => return Codec::Pcm,
-        other => return Codec::Other(other.to_owned()),
+        other => return Codec::Unsupported(format!("its track's codec is {other}")),
     };
     let side = |id| u32::try_from(ebml::uint(data(data(entry, id::VIDEO), id))).unwrap_or_default();
     Codec::Ffv1 {

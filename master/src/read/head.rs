@@ -1,4 +1,4 @@
-//! What a Matroska file says before its first Cluster, and after its Segment.
+//! What a Matroska file says outside its Clusters.
 
 use std::io;
 use std::ops::Range;
@@ -42,18 +42,11 @@ impl Head {
             if matroska::section_name(section.id).is_none() && section.id != ebml::CRC_32 {
                 break;
             }
-            let start = section.data.start..section.data.end.min(section.data.start + MAX_SECTION);
-            match section.id {
-                mkv::TRACKS => head.tracks = window.bytes(start)?.to_vec(),
-                mkv::ATTACHMENTS => head.read_attachments(window, section.data.clone())?,
-                mkv::INFO => {
-                    let scale = ebml::child(window.bytes(start)?, mkv::TIMESTAMP_SCALE);
-                    head.tick_nanoseconds = scale.map(ebml::uint);
-                }
-                _ => {}
-            }
             head.end = section.data.end;
-            head.sections.extend((section.id != ebml::VOID).then_some(section));
+            head.read_section(window, section)?;
+        }
+        if head.tracks.is_empty() || head.records.is_none() {
+            head.follow_seek_heads(window, segment.data.start)?;
         }
 
         if let Some(header) = window.element(segment.data.end)?.filter(|it| it.id == ebml::HEADER)
@@ -66,6 +59,45 @@ impl Head {
         Ok(head)
     }
 
+    fn read_section(&mut self, window: &mut Window, section: Element) -> io::Result<()> {
+        match section.id {
+            mkv::TRACKS => self.tracks = content(window, &section)?.to_vec(),
+            mkv::ATTACHMENTS => self.read_attachments(window, section.data.clone())?,
+            mkv::INFO => {
+                let scale = ebml::child(content(window, &section)?, mkv::TIMESTAMP_SCALE);
+                self.tick_nanoseconds = scale.map(ebml::uint).filter(|&scale| scale > 0);
+            }
+            _ => {}
+        }
+        self.sections.extend((section.id != ebml::VOID).then_some(section));
+        Ok(())
+    }
+
+    /// Finds what an editor has moved behind the Clusters. There are two SeekHeads at most
+    /// (section 6.3), and the first names the second.
+    fn follow_seek_heads(&mut self, window: &mut Window, segment_start: u64) -> io::Result<()> {
+        for turn in 0..2 {
+            let mut seek_heads = self.sections.iter().filter(|it| it.id == mkv::SEEK_HEAD);
+            let Some(seek_head) = seek_heads.nth(turn) else { break };
+            let seeks = content(window, seek_head)?.to_vec();
+            for (_, seek) in ebml::children(&seeks).filter(|(id, _)| *id == mkv::SEEK) {
+                let number = |id| ebml::child(seek, id).map_or(0, ebml::uint);
+                let id = number(mkv::SEEK_ID) as ebml::Id;
+                let known = self.sections.iter().filter(|it| it.id == id).count();
+                let is_wanted = match id {
+                    mkv::INFO | mkv::TRACKS | mkv::ATTACHMENTS => known == 0,
+                    _ => id == mkv::SEEK_HEAD && known == 1,
+                };
+                let start = segment_start.saturating_add(number(mkv::SEEK_POSITION));
+                if is_wanted && let Some(section) = window.element(start)?.filter(|it| it.id == id)
+                {
+                    self.read_section(window, section)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
     fn read_attachments(&mut self, window: &mut Window, mut files: Range<u64>) -> io::Result<()> {
         while let Some(Element { id, data: mut fields, .. }) = window.next_in(&mut files)? {
             let (mut name, mut data) = (Vec::new(), 0..0);
@@ -74,7 +106,8 @@ impl Head {
             {
                 match field.id {
                     mkv::FILE_NAME if field.data.end - field.data.start < MAX_SECTION => {
-                        name = window.bytes(field.data)?.to_vec();
+                        let padded = window.bytes(field.data)?;
+                        name = padded.iter().copied().take_while(|&byte| byte != 0).collect();
                     }
                     mkv::FILE_DATA => data = field.data,
                     _ => {}
@@ -91,4 +124,8 @@ impl Head {
         }
         Ok(())
     }
+}
+
+fn content<'a>(window: &'a mut Window, section: &Element) -> io::Result<&'a [u8]> {
+    window.bytes(section.data.start..section.data.end.min(section.data.start + MAX_SECTION))
 }

@@ -8,6 +8,7 @@ mod open;
 mod restorer;
 mod scan;
 mod sectors;
+mod unmarked;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -77,6 +78,7 @@ pub struct Master {
     pub(crate) lists_every_file: bool,
     /// The Segment's children, less Clusters and Voids.
     sections: Vec<Element>,
+    unmarked_clusters: unmarked::Clusters,
     /// How many spares it should have.
     spare_count: u64,
     by_name: OnceLock<Vec<usize>>,

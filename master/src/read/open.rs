@@ -10,6 +10,7 @@ use super::catalog::{Catalog, ListedTrack};
 use super::entry::{Content, Entry, Reel};
 use super::head::Head;
 use super::scan::{self, Found, PacketAt};
+use super::unmarked::{self, Clusters, Counted};
 use super::{Master, Track, TrackKind};
 use crate::ebml::{self, Window};
 use crate::error::{Error, Result};
@@ -31,7 +32,8 @@ struct Description {
 pub fn open(source: Arc<dyn Source + Send + Sync>) -> Result<Master> {
     let mut description = describe(&mut Window::new(&*source, Window::RUN))?;
     let window = &mut Window::new(&*source, Window::HOP);
-    let (packets, is_indexed) = find_packets(window, &mut description)?;
+    let Packets { packets, is_indexed, unmarked_clusters } =
+        find_packets(window, &mut description)?;
     let Description { head, catalog, codecs, damage, .. } = description;
     let segment = catalog.segment.as_ref();
     let text = |field| Some(String::from_utf8_lossy(segment?.get(field)?).into_owned());
@@ -56,6 +58,7 @@ pub fn open(source: Arc<dyn Source + Send + Sync>) -> Result<Master> {
         damage,
         lists_every_file: !catalog.is_damaged,
         sections: head.sections,
+        unmarked_clusters,
         spare_count: catalog.index.filter(|_| is_indexed).map_or(0, |index| index.spare_count),
         by_name: Default::default(),
     };
@@ -68,7 +71,8 @@ pub fn open(source: Arc<dyn Source + Send + Sync>) -> Result<Master> {
     }
     let mut found = codecs.into_iter().zip(packets);
     for listed in catalog.tracks {
-        let (codec, packets) = found.next().unwrap_or((Codec::Other("none".into()), Vec::new()));
+        let absent = || (Codec::Unsupported("its track is not there".into()), Vec::new());
+        let (codec, packets) = found.next().unwrap_or_else(absent);
         master.add_track(window, listed, codec, packets);
     }
     master.entries.extend(catalog.side_files);
@@ -164,11 +168,15 @@ fn refuse_unsupported(catalog: &Catalog) -> Result<()> {
     }
 }
 
-/// Each track's packets in order, and whether our index gave them.
-fn find_packets(
-    window: &mut Window,
-    found: &mut Description,
-) -> Result<(Vec<Vec<PacketAt>>, bool)> {
+struct Packets {
+    /// Each track's, in order.
+    packets: Vec<Vec<PacketAt>>,
+    /// Whether our index gave them.
+    is_indexed: bool,
+    unmarked_clusters: Clusters,
+}
+
+fn find_packets(window: &mut Window, found: &mut Description) -> Result<Packets> {
     let Description { head, catalog, codecs, is_from_spare, damage } = found;
     let mut packets = vec![Vec::<PacketAt>::new(); codecs.len()];
     let (len, mut start) = (window.file_len(), head.end);
@@ -204,10 +212,10 @@ fn find_packets(
 
     // Remuxing drops our marks, and its packets are then counted as RAWcooked's are. Where there
     // are marks, a packet without one is damaged or is another master's.
-    let mut counted = vec![Vec::<PacketAt>::new(); codecs.len()];
+    let mut counted = vec![Vec::<Counted>::new(); codecs.len()];
     let (mut has_marks, tag) = (is_indexed, catalog.tag());
     let tick = head.tick_nanoseconds.unwrap_or(matroska::TICK);
-    let visit = |Found { track, start, len, ticks, marked, follows_damage }| {
+    let visit = |Found { track, start, len, ticks, marked }| {
         if let Some((cluster_start, record)) = marked {
             has_marks = true;
             if *is_from_spare && record.get(id::HASH).is_some() {
@@ -219,18 +227,19 @@ fn find_packets(
                 let (prefix_len, index) = ((start - cluster_start) as u32, place.index as u32);
                 packets.push(PacketAt { start, len, prefix_len, index });
             }
-        } else if let Some(packets) = counted.get_mut(track) {
-            let next = packets.last().map_or(0, |last: &PacketAt| last.index.saturating_add(1));
-            let index = match codecs[track] {
-                Codec::Ffv1 { frame_nanoseconds: Some(period @ 1..), .. } if follows_damage => {
-                    (ticks as f64 * tick as f64 / period as f64).round() as u32
+        } else {
+            let position = match codecs[track] {
+                Codec::Ffv1 { frame_nanoseconds: Some(period @ 1..), .. } => {
+                    Some((ticks as f64 * tick as f64 / period as f64).round() as u64)
                 }
-                _ => next,
+                _ => None,
             };
-            packets.push(PacketAt { start, len, prefix_len: 0, index });
+            let packet = PacketAt { start, len, prefix_len: 0, index: counted[track].len() as u32 };
+            counted[track].push(Counted { packet, position });
         }
     };
-    let scanned = scan::scan(window, start, head.segment_end.unwrap_or(len), tag, visit)?;
+    let end = head.segment_end.unwrap_or(len);
+    let scanned = scan::scan(window, start, end, tag, codecs.len(), visit)?;
     if let Some(at) = scanned.first_damage.filter(|_| damage.is_empty()) {
         damage.push(format!("its structure is damaged at byte {at}"));
     }
@@ -239,14 +248,27 @@ fn find_packets(
         damage.push("its Cues element is damaged".into());
     }
     head.sections.extend(scanned.sections);
+    head.sections.sort_by_key(|section| section.start);
+    head.sections.dedup_by_key(|section| section.start);
 
-    let mut packets = if has_marks { packets } else { counted };
+    let mut unmarked_clusters = Clusters::default();
+    if !has_marks {
+        unmarked_clusters = Clusters::new(scanned.clusters);
+        for (number, (counted, packets)) in counted.iter().zip(&mut packets).enumerate() {
+            let frames = catalog.tracks.get(number).map_or(&[][..], |track| &track.frames);
+            if !frames.is_empty() && frames.len() != counted.len() && damage.is_empty() {
+                let (number, found, listed) = (number + 1, counted.len(), frames.len());
+                damage.push(format!("its track {number} has {found} frames instead of {listed}"));
+            }
+            *packets = unmarked::place(counted, frames, scanned.first_damage);
+        }
+    }
     for packets in &mut packets {
         packets.sort_by_key(|packet| packet.index);
         packets.dedup_by_key(|packet| packet.index);
         packets.shrink_to_fit();
     }
-    Ok((packets, is_indexed))
+    Ok(Packets { packets, is_indexed, unmarked_clusters })
 }
 
 impl Master {
@@ -316,10 +338,7 @@ impl Master {
             }
             Codec::Flac => TrackKind::Flac,
             Codec::Pcm => TrackKind::Pcm,
-            Codec::Other(name) => TrackKind::Unreadable(
-                crate::ErrorKind::Unsupported,
-                format!("its track's codec is {name}"),
-            ),
+            Codec::Unsupported(why) => TrackKind::Unreadable(crate::ErrorKind::Unsupported, why),
         };
         match self.entries.is_empty() {
             true => self.entries = frames,

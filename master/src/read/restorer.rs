@@ -87,7 +87,8 @@ impl Restorer {
                     .and_then(|it| Ok(output.output.write_all(&self.frame).map(|()| it)?));
             }
             &Content::Sound { track } => {
-                self.sound(source, &master.tracks[track as usize], &mut output)?
+                let track = &master.tracks[track as usize];
+                self.sound(master, track, entry.md5().is_some(), &mut output)?
             }
             Content::Lost => return Err(missing()),
             Content::Packed(range) | Content::Plain(range) if range.end > len => {
@@ -150,6 +151,12 @@ impl Restorer {
             let slices = damaged.iter().map(|slice| slice.index).collect();
             Error::damaged(ffv1::Error::Damaged(damaged).to_string()).in_slices(slices)
         });
+        let fault = match (fault, is_right, track.packet(index)) {
+            (None, None, Some(packet)) if master.unmarked_clusters.fails_crc(source, packet)? => {
+                Some(Error::damaged("its Cluster fails its CRC, and it has no checksum of its own"))
+            }
+            (fault, ..) => fault,
+        };
         Ok(judged(Restored { len, fault, met_damage }, is_right))
     }
 
@@ -188,10 +195,14 @@ impl Restorer {
 
     fn sound(
         &mut self,
-        source: &dyn Source,
+        master: &Master,
         track: &Track,
+        has_md5: bool,
         output: &mut Hashing<&mut dyn Write>,
     ) -> Result<Restored> {
+        let source = &*master.source;
+        // Each FLAC packet has a CRC of its own.
+        let needs_cluster_crc = !has_md5 && matches!(track.kind, TrackKind::Pcm);
         let around = |field| track.record.unpacked(field, Record::MAX_AROUND);
         let (before, after) = (around(id::BEFORE)?, around(id::AFTER)?);
         let header = WavHeader::parse(&before).ok().flatten();
@@ -216,7 +227,9 @@ impl Restorer {
         let mut next = 0;
         for &packet in &track.packets {
             let start = match self.load(source, packet) {
-                Ok((start, is_intact)) => {
+                Ok((start, mut is_intact)) => {
+                    is_intact &= !(needs_cluster_crc
+                        && master.unmarked_clusters.fails_crc(source, packet)?);
                     restored.met_damage |= !is_intact;
                     first_lost = first_lost.or((!is_intact).then_some(packet.index.into()));
                     start
@@ -255,6 +268,9 @@ impl Restorer {
         restored.fault = match first_lost {
             _ if is_short => {
                 Some(Error::new(ErrorKind::Missing, format!("its sound breaks off {}", time(next))))
+            }
+            None if count == 0 && announced.is_none() && !master.damage.is_empty() => {
+                Some(Error::damaged("the master is damaged, and nothing shows that this is whole"))
             }
             lost => lost
                 .map(|lost| Error::damaged(format!("its sound is damaged, first {}", time(lost)))),

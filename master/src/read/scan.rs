@@ -2,10 +2,11 @@
 //! After damage it searches for the next Cluster.
 
 use std::io;
+use std::ops::Range;
 
 use crate::ebml::{self, Element, Window};
 use crate::matroska::cluster::{self, BlockHeader, Tag};
-use crate::matroska::{self, id as mkv};
+use crate::matroska::{self, id as mkv, lacing};
 use crate::reversibility::Record;
 
 /// Where a packet is.
@@ -28,13 +29,13 @@ pub struct Found {
     pub ticks: u64,
     /// With one of our Clusters: where that starts, and its record.
     pub marked: Option<(u64, Record)>,
-    /// Whether anything before it was passed over.
-    pub follows_damage: bool,
 }
 
 #[derive(Default)]
 pub struct Scanned {
     pub sections: Vec<Element>,
+    /// The content of each Cluster whose size is known.
+    pub clusters: Vec<Range<u64>>,
     /// Where the structure was first broken.
     pub first_damage: Option<u64>,
 }
@@ -45,6 +46,7 @@ pub fn scan(
     start: u64,
     segment_end: u64,
     tag: Option<Tag>,
+    track_count: usize,
     mut visit: impl FnMut(Found),
 ) -> io::Result<Scanned> {
     let (mut scanned, mut at, len) = (Scanned::default(), start, window.file_len());
@@ -52,6 +54,8 @@ pub fn scan(
     // Bytes may be missing, so that the last Cluster claims the start of the next.
     let mut search_from = start + 1;
     let mark = tag.map(cluster::mark);
+    let mut unchecked_content = None;
+    let mut passes_crc = false;
     while at < len {
         let element = window.element(at)?;
         let is_in_cluster = element.as_ref().is_some_and(|it| it.data.end <= cluster.end);
@@ -60,6 +64,9 @@ pub fn scan(
             Some(it @ Element { id: mkv::CLUSTER, .. }) => {
                 let end = if it.has_unknown_size() { u64::MAX } else { it.data.end };
                 (cluster, record, search_from) = (it.start..end, None, it.start + 1);
+                (unchecked_content, passes_crc) =
+                    ((end < u64::MAX).then(|| it.data.clone()), false);
+                scanned.clusters.extend(unchecked_content.clone());
                 it.data.start
             }
             Some(Element { id: mkv::TIMESTAMP, data, .. }) if is_in_cluster => {
@@ -76,38 +83,36 @@ pub fn scan(
             }
             Some(Element { id: mkv::BLOCK_GROUP, data, .. }) if is_in_cluster => data.start,
             Some(Element { id: mkv::SIMPLE_BLOCK | mkv::BLOCK, data, .. }) if is_in_cluster => {
-                let head =
-                    window.bytes(data.start..data.end.min(data.start + BlockHeader::MAX_LEN))?;
-                let found = BlockHeader::parse(head).filter(|it| !it.is_laced).and_then(|header| {
-                    let start = data.start + header.len as u64;
-                    Some(Found {
-                        track: header.track_number.checked_sub(1)?.try_into().ok()?,
-                        start,
-                        len: (data.end - start).try_into().ok()?,
-                        ticks: ticks.saturating_add_signed(header.ticks_after_cluster.into()),
-                        marked: record
-                            .take()
-                            .filter(|it| it.is_checked)
-                            .map(|it| (cluster.start, it)),
-                        follows_damage: scanned.first_damage.is_some(),
-                    })
-                });
-                match found {
-                    Some(found) => visit(found),
-                    None => drop(scanned.first_damage.get_or_insert(at)),
+                let block = read_block(window, data.clone(), track_count)?;
+                if block.is_none() {
+                    scanned.first_damage.get_or_insert(at);
+                }
+                if let Some(Block { track, ticks_after_cluster, packets }) = block {
+                    for (start, len) in packets {
+                        let ticks = ticks.saturating_add_signed(ticks_after_cluster.into());
+                        let marked = record.take().filter(|it| it.is_checked);
+                        let marked = marked.map(|it| (cluster.start, it));
+                        visit(Found { track, start, len, ticks, marked });
+                    }
                 }
                 data.end
             }
-            Some(Element { id, data, .. }) if is_in_cluster && mkv::IN_CLUSTER.contains(&id) => {
-                data.end
-            }
+            Some(it) if is_in_cluster && belongs_in_cluster(&it) => it.data.end,
             Some(it) if at >= cluster.end.min(segment_end) && is_section(&it, segment_end) => {
                 let end = it.data.end;
                 scanned.sections.extend((it.id != ebml::VOID).then_some(it));
                 end
             }
             Some(it) if cluster.end == u64::MAX && is_section(&it, segment_end) => it.data.end,
-            _ => {
+            other => {
+                // Section 7 has us skip an unknown element, but only a CRC tells it from damage.
+                if let Some(content) = unchecked_content.take().filter(|_| is_in_cluster) {
+                    passes_crc = window.crc_matches(content)? == Some(true);
+                }
+                if let Some(unknown) = other.filter(|_| is_in_cluster && passes_crc) {
+                    at = unknown.data.end;
+                    continue;
+                }
                 if at < segment_end {
                     scanned.first_damage.get_or_insert(at);
                 }
@@ -119,6 +124,45 @@ pub fn scan(
         };
     }
     Ok(scanned)
+}
+
+struct Block {
+    track: usize,
+    ticks_after_cluster: i16,
+    /// The start and the length of each.
+    packets: Vec<(u64, u32)>,
+}
+
+/// `None` if it is damaged, as one of a track that does not exist is.
+fn read_block(
+    window: &mut Window,
+    data: Range<u64>,
+    track_count: usize,
+) -> io::Result<Option<Block>> {
+    let head = window.bytes(data.start..data.end.min(data.start + BlockHeader::MAX_LEN))?;
+    let Some(header) = BlockHeader::parse(head) else { return Ok(None) };
+    let start = data.start + header.len as u64;
+    let packets = match header.lacing {
+        0 => Some(std::iter::once(0..data.end - start).collect()),
+        laced => {
+            let table = window.bytes(start..data.end.min(start + lacing::MAX_TABLE_LEN))?;
+            lacing::packets(laced, table, data.end - start)
+        }
+    };
+    let block = || {
+        let track = usize::try_from(header.track_number.checked_sub(1)?).ok()?;
+        let place = |it: Range<u64>| Some((start + it.start, (it.end - it.start).try_into().ok()?));
+        let packets = packets?.into_iter().map(place).collect::<Option<_>>()?;
+        let ticks_after_cluster = header.ticks_after_cluster;
+        (track < track_count).then_some(Block { track, ticks_after_cluster, packets })
+    };
+    Ok(block())
+}
+
+/// One flipped bit turns a block's id into that of a number, but not its size into a number's.
+fn belongs_in_cluster(Element { id, data, .. }: &Element) -> bool {
+    mkv::OTHERS_IN_CLUSTER.contains(id)
+        || (mkv::NUMBERS_IN_CLUSTER.contains(id) && data.end - data.start <= 8)
 }
 
 fn is_section(element: &Element, segment_end: u64) -> bool {

@@ -7,5 +7,6 @@ mod fixtures;
 mod interruption;
 mod packing;
 mod peers;
+mod remuxed;
 mod streaming;
 mod unpacking;
