@@ -10,6 +10,10 @@ use flac_codec::encode::{FlacStreamWriter, Options};
 use super::{PACKET_SAMPLES, PcmFormat};
 use crate::error::{Error, Result};
 
+/// The channel mask that each number of channels stands for (section 9.1.3), as players take it.
+const USUAL_SPEAKERS: [u32; 8] = [0x4, 0x3, 0x7, 0x33, 0x607, 0x60F, 0x70F, 0x63F];
+const IS_LAST_BLOCK: u8 = 0x80;
+
 /// How a file stores each sample.
 #[derive(Clone, Copy, Debug)]
 pub struct SampleBytes {
@@ -107,8 +111,8 @@ impl Encoder {
     }
 
     /// The marker and the STREAMINFO block (section 8.2). Zeros say that the sizes of frames and
-    /// the MD5 of the samples are not given.
-    pub fn stream_header(&self, samples: u64) -> Vec<u8> {
+    /// the MD5 of the samples are not given. Other speakers than FLAC's own are named in a comment.
+    pub fn stream_header(&self, samples: u64, channel_mask: u32) -> Vec<u8> {
         let PcmFormat { sample_rate, channels, bits, .. } = self.format;
         let mut header = b"fLaC\x80\0\0\x22".to_vec();
         header.extend((PACKET_SAMPLES as u16).to_be_bytes().repeat(2));
@@ -117,8 +121,21 @@ impl Encoder {
             u64::from(sample_rate) << 8 | u64::from(channels - 1) << 5 | u64::from(bits - 1);
         header.extend((format << 36 | if samples >> 36 == 0 { samples } else { 0 }).to_be_bytes());
         header.extend([0; 16]);
+        if channel_mask != 0 && channel_mask != USUAL_SPEAKERS[usize::from(channels) - 1] {
+            header[4] &= !IS_LAST_BLOCK;
+            header.extend(speakers_comment(channel_mask));
+        }
         header
     }
+}
+
+/// A Vorbis comment block (section 8.6.2), with no vendor and one field.
+fn speakers_comment(channel_mask: u32) -> Vec<u8> {
+    const VORBIS_COMMENT: u8 = 4;
+    let field = format!("WAVEFORMATEXTENSIBLE_CHANNEL_MASK={channel_mask:#06x}");
+    let lengths = [0, 1, field.len() as u32].map(u32::to_le_bytes).concat();
+    let start = [IS_LAST_BLOCK | VORBIS_COMMENT, 0, 0, (lengths.len() + field.len()) as u8];
+    [&start, &lengths[..], field.as_bytes()].concat()
 }
 
 /// Replaces `pcm` with the samples of a packet. `None` if it is damaged.

@@ -11,6 +11,8 @@ const EXTENSIBLE: u64 = 0xFFFE;
 #[derive(Clone, Debug)]
 pub struct WavHeader {
     pub format: PcmFormat,
+    /// The speakers that its channels are for, one bit for each. 0 if it does not say.
+    pub channel_mask: u32,
     pub len: usize,
     /// The bytes of samples that it announces. `None` if they run to the end of the file.
     pub data_len: Option<u64>,
@@ -46,7 +48,15 @@ impl WavHeader {
                     }
                     _ => not_for_rawcooked(format, chunk),
                 };
-                return Ok(Some(Self { format, len: at, data_len, not_for_rawcooked }));
+                let mask = chunk.get(20..24).filter(|_| little_endian(&chunk[..2]) == EXTENSIBLE);
+                let channel_mask = mask.map_or(0, little_endian) as u32;
+                return Ok(Some(Self {
+                    format,
+                    channel_mask,
+                    len: at,
+                    data_len,
+                    not_for_rawcooked,
+                }));
             }
             let Some(chunk) = start[at..].get(..len as usize) else { break };
             match &head[..4] {

@@ -28,6 +28,7 @@ pub struct SoundTrack {
     pub modified: Option<SystemTime>,
     /// Unknown until a WAV file's header is whole.
     format: Option<PcmFormat>,
+    channel_mask: u32,
     flac: Option<flac::Encoder>,
     before: Vec<u8>,
     after: Vec<u8>,
@@ -53,6 +54,7 @@ impl SoundTrack {
             stored_name: names::to_stored(name)?,
             modified: None,
             format: None,
+            channel_mask: 0,
             flac: None,
             before: Vec::new(),
             after: Vec::new(),
@@ -91,6 +93,7 @@ impl SoundTrack {
             let refusal = header.not_for_rawcooked;
             notices.extend(refusal.map(|what| Notice::not_for_rawcooked(&self.name, what)));
             (self.format, self.flac) = (Some(header.format), flac::Encoder::new(header.format));
+            self.channel_mask = header.channel_mask;
             self.data_left = header.data_len.unwrap_or(u64::MAX);
             let data = self.before.split_off(header.len);
             self.push_data(&data)?;
@@ -173,7 +176,8 @@ impl SoundTrack {
 
     pub fn put_entry(&self, entry: &mut Vec<u8>) {
         let Some(PcmFormat { sample_rate, channels, bits, is_float }) = self.format else { return };
-        let flac_header = self.flac.as_ref().map(|flac| flac.stream_header(self.samples));
+        let flac_header =
+            self.flac.as_ref().map(|flac| flac.stream_header(self.samples, self.channel_mask));
         Audio { sample_rate, channels, bits, is_float, flac_header }.put(entry);
     }
 

@@ -105,6 +105,33 @@ fn ffmpeg_decodes_the_same_sound() {
 }
 
 #[test_needs(ffmpeg)]
+fn each_channel_plays_from_the_speaker_that_its_file_names() {
+    let desk = Desk::with_reel(1);
+    for (number, speakers) in ["4.0", "quad", "5.1", "5.1(side)", "7.1(wide)"].iter().enumerate() {
+        let silence = format!("-v error -f lavfi -i anullsrc=r=48000:cl={speakers} -t 0.1");
+        peer(&desk, "ffmpeg", &format!("{silence} -c:a pcm_s24le reel/{number}.wav")).succeeds();
+    }
+    desk.pack();
+    let probed = probe(&desk, "-show_streams -select_streams a");
+    let found = probed["streams"].as_array().unwrap().iter().map(|it| &it["channel_layout"]);
+    assert_eq!(found.collect::<Vec<_>>(), ["4.0", "quad", "5.1", "5.1(side)", "7.1(wide)", "mono"]);
+}
+
+#[test_needs("gst-launch-1.0")]
+fn gstreamer_finds_the_field_order() {
+    for (line, order) in [(1u32, "top-field-first"), (2, "bottom-field-first")] {
+        let (desk, mut header) = (Desk::empty(), Header::new());
+        header.set(field::INTERLACE, 1u32).unwrap();
+        header.set(field::FIELD_NUMBER, line).unwrap();
+        desk.put(&frame_name(1), &frame_with(1, SIZE, layout(50, 10).header(header)));
+        desk.pack();
+        let pipeline = "-v filesrc location=reel.mkv ! matroskademux ! fakesink";
+        let caps = peer(&desk, "gst-launch-1.0", pipeline).succeeds().text();
+        assert!(caps.contains(order), "{caps}");
+    }
+}
+
+#[test_needs(ffmpeg)]
 fn a_master_that_ffmpeg_has_remuxed_still_restores() {
     let desk = Desk::with_reel(5);
     desk.dpx("pack reel first.mkv").succeeds();
