@@ -27,6 +27,25 @@ pub fn post(element: &impl IsA<gst::Element>, message: gst::ErrorMessage) -> gst
     gst::FlowError::Error
 }
 
+/// For the outcome of a push at the end of a stream, which the base classes discard. By then no
+/// source is left to report a refusal, and the pipeline would end well without its last frames.
+pub fn report_refusal(
+    element: &impl IsA<gst::Element>,
+    pushed: Result<gst::FlowSuccess, gst::FlowError>,
+    name: impl FnOnce() -> String,
+) -> Result<gst::FlowSuccess, gst::FlowError> {
+    if pushed != Err(gst::FlowError::NotNegotiated) {
+        return pushed;
+    }
+    let cause = "a later element refuses it, perhaps since its size or format is a new one";
+    Err(post(element, error(gst::CoreError::Negotiation, name(), cause)))
+}
+
+/// Whether a frame was lost by this, so that no later one may follow it.
+pub fn is_fatal(flow: Result<gst::FlowSuccess, gst::FlowError>) -> bool {
+    matches!(flow, Err(gst::FlowError::Error | gst::FlowError::NotNegotiated))
+}
+
 pub fn warn(element: &impl IsA<gst::Element>, name: impl Display, cause: impl Display) {
     let text = line(name, cause);
     gst::element_warning!(element.as_ref(), gst::StreamError::Format, ("{text}"));

@@ -55,6 +55,8 @@ struct State {
     index: u64,
     /// How many bytes of unframed input are worth looking at.
     bytes_wanted: usize,
+    /// After a frame of unframed input is lost, the end of the stream must not push the next.
+    has_failed: bool,
     luts: LutCache,
 }
 
@@ -116,7 +118,8 @@ impl VideoDecoderImpl for DpxDec {
     }
 
     fn flush(&self) -> bool {
-        self.state.lock().unwrap().bytes_wanted = 0;
+        let mut state = self.state.lock().unwrap();
+        (state.bytes_wanted, state.has_failed) = (0, false);
         true
     }
 
@@ -164,6 +167,9 @@ impl VideoDecoderImpl for DpxDec {
         adapter: &gst_base::Adapter,
         at_eos: bool,
     ) -> Result<gst::FlowSuccess, gst::FlowError> {
+        if self.state.lock().unwrap().has_failed {
+            return Err(gst::FlowError::Error);
+        }
         let available = adapter.available();
         if available < self.state.lock().unwrap().bytes_wanted && !at_eos {
             return Ok(gst_video::VIDEO_DECODER_FLOW_NEED_DATA);
@@ -179,7 +185,11 @@ impl VideoDecoderImpl for DpxDec {
             Split::Frame(length) => {
                 self.state.lock().unwrap().bytes_wanted = 0;
                 self.obj().add_to_frame(length.try_into().map_err(|cause| self.fail(&cause))?);
-                self.obj().have_frame()
+                let index = self.state.lock().unwrap().index;
+                let flow = self.obj().have_frame();
+                self.state.lock().unwrap().has_failed = failure::is_fatal(flow);
+                let name = || frame_name::describe(self.obj().sink_pad(), None, index);
+                if at_eos { failure::report_refusal(&*self.obj(), flow, name) } else { flow }
             }
         }
     }

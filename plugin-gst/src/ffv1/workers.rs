@@ -19,11 +19,11 @@ pub struct Sharing {
 
 impl Sharing {
     /// `threads` is the property, where 0 means one for each core.
-    pub fn new(threads: u32, frame_bytes: usize, frames_are_independent: bool) -> Self {
+    pub fn new(threads: u32, frame_bytes: usize, most_frames: usize) -> Self {
         let cores = || thread::available_parallelism().map_or(1, usize::from);
         let threads = if threads == 0 { cores() } else { threads as usize };
         let room = (RAW_BYTES_IN_FLIGHT / frame_bytes.max(1)).max(1);
-        let frames_at_once = if frames_are_independent { threads.min(room) } else { 1 };
+        let frames_at_once = threads.min(room).min(most_frames);
         Self { frames_at_once, threads_per_frame: threads.div_ceil(frames_at_once) }
     }
 
@@ -43,6 +43,7 @@ pub struct Workers<S, R> {
     threads: Vec<JoinHandle<()>>,
     /// By the base class's frame number, the oldest first.
     pending: VecDeque<(u32, Receiver<R>)>,
+    has_given_one: bool,
 }
 
 impl<S: Default + 'static, R: Send + 'static> Workers<S, R> {
@@ -59,7 +60,7 @@ impl<S: Default + 'static, R: Send + 'static> Workers<S, R> {
             })
         };
         let threads = (0..count).map(spawn).collect::<Result<_, _>>()?;
-        Ok(Self { jobs: Some(jobs), threads, pending: VecDeque::new() })
+        Ok(Self { jobs: Some(jobs), threads, pending: VecDeque::new(), has_given_one: false })
     }
 
     pub fn submit(&mut self, frame: u32, work: impl FnOnce(&mut S) -> R + Send + 'static) {
@@ -73,18 +74,18 @@ impl<S: Default + 'static, R: Send + 'static> Workers<S, R> {
     /// The oldest frame's result, or `None` for a result if its thread panicked.
     ///
     /// Unless `is_draining`, this waits only when more frames are pending than there are threads.
-    /// That leaves every thread busy while upstream makes the next frame.
+    /// That leaves every thread busy while upstream makes the next frame. The first is always
+    /// awaited, since upstream may send no more until the pipeline has prerolled.
     pub fn next(&mut self, is_draining: bool) -> Option<(u32, Option<R>)> {
         let (_, oldest) = self.pending.front()?;
+        let may_hold =
+            !is_draining && self.has_given_one && self.pending.len() <= self.threads.len();
         let result = match oldest.try_recv() {
-            Err(TryRecvError::Empty)
-                if !is_draining && self.pending.len() <= self.threads.len() =>
-            {
-                return None;
-            }
+            Err(TryRecvError::Empty) if may_hold => return None,
             Err(_) => oldest.recv().ok(),
             Ok(result) => Some(result),
         };
+        self.has_given_one = true;
         Some((self.pending.pop_front()?.0, result))
     }
 }

@@ -97,7 +97,7 @@ impl Packing {
             first_time: first.pts(),
             next_position: 0,
             expected_frames,
-            frames_due: file_of(&first).map(|file| 0..file.stream_length),
+            frames_due: meta::location(&first).map(|file| 0..file.stream_length),
             has_warned_of_holds: false,
             warnings: Vec::new(),
         })
@@ -139,15 +139,15 @@ impl Packing {
         let position = timed.max(self.next_position);
         self.next_position = position + 1;
 
-        let (file, bytes) = (file_of(&frame), frame.into_mapped_buffer_readable());
-        let bytes = bytes.map_err(|_| "a frame's buffer cannot be read")?;
-        if let Some((due, file)) = self.frames_due.as_mut().zip(file.as_ref())
+        if let Some((due, file)) = self.frames_due.as_mut().zip(meta::location(&frame))
             && due.next() != Some(file.index)
         {
             return Err(
                 format!("frames were lost or repeated before {}", file.path.display()).into()
             );
         }
+        let (file, bytes) = (file_of(&frame), frame.into_mapped_buffer_readable());
+        let bytes = bytes.map_err(|_| "a frame's buffer cannot be read")?;
         match file.as_ref().map(|file| file.likeness) {
             // The master keeps the gap, so that restoring gives no file that the scan never had.
             Some(Likeness::StandIn) => return Ok(()),

@@ -160,10 +160,15 @@ impl BaseParseImpl for DpxParse {
         drop(bytes);
         self.stamp(frame.buffer_mut().ok_or(gst::FlowError::Error)?, clock);
         let length = length.try_into().map_err(|error| self.fail(error))?;
-        let flow = parse.finish_frame(frame, length);
-        let is_fatal = matches!(flow, Err(gst::FlowError::Error | gst::FlowError::NotNegotiated));
+        let mut flow = parse.finish_frame(frame, length);
+        if parse.is_draining() {
+            let name = || {
+                frame_name::describe(parse.sink_pad(), None, self.state.lock().unwrap().index - 1)
+            };
+            flow = failure::report_refusal(&*parse, flow, name);
+        }
         self.state.lock().unwrap().has_failed =
-            is_fatal && parse.sink_pad().mode() == gst::PadMode::Push;
+            failure::is_fatal(flow) && parse.sink_pad().mode() == gst::PadMode::Push;
         Ok((flow?, 0))
     }
 }

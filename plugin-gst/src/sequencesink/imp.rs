@@ -45,6 +45,8 @@ struct Output {
     settings: Settings,
     pattern: Pattern,
     next_number: u64,
+    /// A later frame would take the number of the one that was lost, and hide the loss.
+    has_failed: bool,
 }
 
 #[glib::object_subclass]
@@ -102,7 +104,8 @@ impl BaseSinkImpl for DpxSequenceSink {
             failure::warn(&*self.obj(), folder.display(), note);
         }
         let next_number = settings.start_number;
-        *self.output.lock().unwrap() = Some(Output { settings, pattern, next_number });
+        *self.output.lock().unwrap() =
+            Some(Output { settings, pattern, next_number, has_failed: false });
         Ok(())
     }
 
@@ -112,9 +115,14 @@ impl BaseSinkImpl for DpxSequenceSink {
     }
 
     fn render(&self, buffer: &gst::Buffer) -> Result<gst::FlowSuccess, gst::FlowError> {
-        let mut output = self.output.lock().unwrap();
-        let written = output.as_mut().ok_or(gst::FlowError::Flushing)?.write(buffer);
-        drop(output);
+        let mut guard = self.output.lock().unwrap();
+        let output = guard.as_mut().ok_or(gst::FlowError::Flushing)?;
+        if output.has_failed {
+            return Err(gst::FlowError::Error);
+        }
+        let written = output.write(buffer);
+        output.has_failed = written.is_err();
+        drop(guard);
         written.map_err(|message| failure::post(&*self.obj(), message))?;
         Ok(gst::FlowSuccess::Ok)
     }

@@ -3,6 +3,7 @@
 mod corpus;
 mod dec;
 mod enc;
+mod endings;
 mod ffv1;
 mod frames;
 mod host;

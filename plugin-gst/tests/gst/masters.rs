@@ -203,6 +203,7 @@ fn a_master_that_lacks_part_of_its_input_is_never_finished() {
         |name, rest| format!("filesrc location={} {rest} ! mux.", shell.path(name).display());
     for (frames, sound, words) in [
         ("num-buffers=5", String::new(), "only 5 of 8 frames"),
+        ("num-buffers=5 ! dpxdec ! dpxenc", String::new(), "only 5 of 8 frames"),
         ("! identity name=leak", String::new(), "lost or repeated before"),
         ("", sound("sound.wav", "num-buffers=3"), "sound.wav: its last"),
         ("", sound("empty.wav", ""), "empty.wav: the sound is empty"),

@@ -26,6 +26,15 @@ fn playbin3_loops_with_segment_seeks() {
         let error = || playbin.bus().unwrap().pop_filtered(&[gst::MessageType::Error]);
         assert_eq!(playbin.state(patience).1, state, "{:?}", error());
     };
+    // playbin3 1.22 starts its source before its decoder, and with any source it stalls for good
+    // if a busy machine pauses it between the two.
+    for _ in 0..3 {
+        playbin.set_state(gst::State::Paused).unwrap();
+        if playbin.state(patience / 6).0 != Ok(gst::StateChangeSuccess::Async) {
+            break;
+        }
+        playbin.set_state(gst::State::Null).unwrap();
+    }
     reach(gst::State::Paused);
 
     let seek = |flags| playbin.seek_simple(flags, gst::ClockTime::ZERO).unwrap();

@@ -35,7 +35,8 @@ fn runs_for(width: u32, height: u32) -> Vec<u8> {
 /// `None` after a crash. The exit is not waited for: `gst-launch-1.0` 1.22 can miss an error from
 /// any element that comes before its main loop runs, and then never ends.
 pub fn first_error(mut command: Command) -> Option<String> {
-    let mut child = command.stdin(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut child =
+        command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
     let mut lines = BufReader::new(child.stderr.take().unwrap()).lines().map_while(Result::ok);
     let error = lines.find(|line| line.starts_with("ERROR: from element"));
     child.kill().and_then(|()| child.wait()).unwrap();

@@ -67,3 +67,12 @@ fn less_or_more_than_one_frame_is_not_written() {
         assert_eq!(names(folder.path()), [""; 0]);
     }
 }
+
+#[test]
+fn no_frame_takes_the_number_of_one_that_could_not_be_written() {
+    let folder = dpxkit_tests::scratch();
+    let (mut harness, _bus) = sink(folder.path(), "");
+    assert!(harness.push(Buffer::from_slice(frames::plain(0)[..4096].to_vec())).is_err());
+    assert!(harness.push(Buffer::from_slice(frames::plain(1))).is_err());
+    assert_eq!(names(folder.path()), [""; 0]);
+}

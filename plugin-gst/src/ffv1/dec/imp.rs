@@ -111,7 +111,7 @@ impl VideoDecoderImpl for DpxFfv1Dec {
         &self,
         input: &VideoCodecState<'static, Readable>,
     ) -> Result<(), gst::LoggableError> {
-        // A flow error here comes again with the next frame.
+        // A fatal error here has been posted, and any other comes again with the next frame.
         let _ = self.push_decoded_frames(true);
         *self.output.lock().unwrap() = None;
         let fields = input.caps().and_then(|caps| caps.structure(0));
@@ -235,8 +235,17 @@ impl DpxFfv1Dec {
                         failure::warn(&*decoder, self.name_of(&frame), damage);
                         picture.make_mut().set_flags(gst::BufferFlags::CORRUPTED);
                     }
+                    let name = self.name_later(&frame);
                     frame.set_output_buffer(picture);
-                    decoder.finish_frame(frame)?
+                    let mut flow = decoder.finish_frame(frame);
+                    if is_draining {
+                        flow = failure::report_refusal(&*decoder, flow, name);
+                    }
+                    if failure::is_fatal(flow) {
+                        self.has_failed.store(true, Relaxed);
+                        self.discard_frames_under_way();
+                    }
+                    flow?
                 }
                 Ok(Outcome::Skipped) => decoder.drop_frame(frame)?,
                 Err(cause) => return Err(self.stop_at(frame, Stop::Bad(cause))),
@@ -245,21 +254,30 @@ impl DpxFfv1Dec {
         Ok(gst::FlowSuccess::Ok)
     }
 
-    /// Discards the frames under way, which come after this one.
     fn stop_at(&self, frame: VideoCodecFrame, stop: Stop) -> gst::FlowError {
         let flow = stop.post(self.obj().upcast_ref(), || self.name_of(&frame));
         self.has_failed.fetch_or(flow == gst::FlowError::Error, Relaxed);
         self.obj().release_frame(frame);
-        let _ = self.with_stream(|stream| while stream.workers.next(true).is_some() {});
+        self.discard_frames_under_way();
         flow
     }
 
+    /// Otherwise the end of the stream would push them, each in the place of the one before.
+    fn discard_frames_under_way(&self) {
+        let _ = self.with_stream(|stream| while stream.workers.next(true).is_some() {});
+    }
+
     fn name_of(&self, frame: &VideoCodecFrame) -> String {
+        self.name_later(frame)()
+    }
+
+    /// For a frame that is about to be given away.
+    fn name_later<'a>(&'a self, frame: &VideoCodecFrame) -> impl FnOnce() -> String + use<'a> {
         let rate = self.obj().sink_pad().current_caps().and_then(|caps| caps::rate(&caps));
         let index =
             frame.pts().zip(rate).map_or(frame.system_frame_number().into(), |(time, rate)| {
                 clock::nearest_frame(time, rate)
             });
-        frame_name::describe(self.obj().sink_pad(), None, index)
+        move || frame_name::describe(self.obj().sink_pad(), None, index)
     }
 }

@@ -107,7 +107,7 @@ impl VideoEncoderImpl for DpxFfv1Enc {
         &self,
         input: &VideoCodecState<'static, Readable>,
     ) -> Result<(), gst::LoggableError> {
-        // A flow error here comes again with the next frame.
+        // A fatal error here has been posted, and any other comes again with the next frame.
         let _ = self.push_coded_frames(true);
         *self.stream.lock().unwrap() = None;
         *self.input.lock().unwrap() = Some(input.clone());
@@ -148,7 +148,7 @@ impl VideoEncoderImpl for DpxFfv1Enc {
 
 impl DpxFfv1Enc {
     fn sharing(&self, info: &VideoInfo) -> Sharing {
-        Sharing::new(self.settings.lock().unwrap().threads, info.size(), true)
+        Sharing::new(self.settings.lock().unwrap().threads, info.size(), usize::MAX)
     }
 
     fn start_stream(&self, first: &gst::BufferRef) -> Result<Encoding, Failure> {
@@ -178,15 +178,27 @@ impl DpxFfv1Enc {
             }
             frame.set_output_buffer(packet);
             frame.set_flags(gst_video::VideoCodecFrameFlags::SYNC_POINT);
-            encoder.finish_frame(frame)?;
+            let mut flow = encoder.finish_frame(frame);
+            if is_draining {
+                let name = || frame_name::describe(encoder.sink_pad(), None, number.into());
+                flow = failure::report_refusal(&*encoder, flow, name);
+            }
+            if failure::is_fatal(flow) {
+                self.give_up();
+            }
+            flow?;
         }
         Ok(gst::FlowSuccess::Ok)
     }
 
-    /// Discards the frames under way, which come after this one.
-    fn fail(&self, frame: &VideoCodecFrame, cause: Failure) -> gst::FlowError {
+    /// Discards the frames under way, which come after the one that was lost.
+    fn give_up(&self) {
         self.has_failed.store(true, Relaxed);
         *self.stream.lock().unwrap() = None;
+    }
+
+    fn fail(&self, frame: &VideoCodecFrame, cause: Failure) -> gst::FlowError {
+        self.give_up();
         let error = failure::error(gst::StreamError::Encode, self.name_of(frame), cause);
         failure::post(&*self.obj(), error)
     }
