@@ -7,6 +7,7 @@ mod paths;
 mod reading;
 mod selection;
 mod store;
+mod system;
 mod terminal;
 mod values;
 
@@ -27,5 +28,6 @@ A PATH is a file, a folder, or a pattern such as scan.#######.dpx or scan.%07d.d
 The exit code is 0 for success, 1 for a bad file or a failed check, and 2 for wrong usage.";
 
 fn main() -> ExitCode {
-    outcome::exit_code(Cli::parse().command.run())
+    system::allow_many_open_files();
+    outcome::exit_code(system::refuse_run_on_arguments().and_then(|()| Cli::parse().command.run()))
 }

@@ -1,9 +1,10 @@
 //! What a PATH argument stands for.
 
+use std::borrow::Cow;
 use std::fmt::Display;
-use std::io::{self, ErrorKind};
+use std::io;
 use std::ops::RangeInclusive;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 use anyhow::{Context, Result};
 use dpxkit::sequence::{Frame, PICTURES, Sequence, expand_wildcards};
@@ -36,13 +37,16 @@ pub fn names_a_folder(path: &Path) -> bool {
     path.file_name().is_none() || path.to_string_lossy().ends_with(std::path::is_separator)
 }
 
+/// The names in a path, for a list that puts `/` between them. Files on two of Windows' drives
+/// have no folder in common, so theirs start with a drive.
+pub fn parts(path: &Path) -> impl Iterator<Item = Cow<'_, str>> {
+    let parts = path.components().filter(|part| *part != Component::RootDir);
+    parts.map(|part| part.as_os_str().to_string_lossy())
+}
+
 /// Makes the folder that `file` is to be in.
 pub fn make_folder_for(file: &Path) -> io::Result<()> {
-    file.parent().map_or(Ok(()), std::fs::create_dir_all).map_err(|error| match error.kind() {
-        // The system's "File exists" would seem to speak of `file`.
-        ErrorKind::AlreadyExists => io::Error::other("a file has the name of its folder"),
-        _ => error,
-    })
+    file.parent().map_or(Ok(()), dpxkit::storage::create_folder)
 }
 
 /// Every file, duplicates too, by sequence and then by number.

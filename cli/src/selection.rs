@@ -218,15 +218,9 @@ impl Selection {
 }
 
 /// With the wildcards that the shell has left.
-fn expanded(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
+pub fn expanded(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
     let mut all = Vec::new();
     for given in paths {
-        // Windows reads the end of "reel\" as a quotation mark, and runs on into the next argument.
-        ensure!(
-            !(cfg!(windows) && given.to_string_lossy().contains('"')),
-            "{}: leave out the backslash before a closing quotation mark",
-            given.display()
-        );
         let matches =
             sequence::expand_wildcards(given).with_context(|| given.display().to_string())?;
         ensure!(!matches.is_empty(), "{}: nothing has such a name", given.display());
@@ -275,7 +269,7 @@ impl Arguments {
 
 /// The same for every spelling of a folder.
 fn identity(folder: &Path) -> PathBuf {
-    Path::new(".").join(folder).canonicalize().unwrap_or_else(|_| folder.to_owned())
+    dpxkit::storage::real_path(Path::new(".").join(folder)).unwrap_or_else(|_| folder.to_owned())
 }
 
 /// Files that were named one by one are frames if they start as one, whatever their extension.

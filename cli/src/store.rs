@@ -38,6 +38,8 @@ impl Store {
     /// If `path` is a master, or a folder, a pattern or a file in one, the files that it stands
     /// for. All of that master's files can be opened from then on.
     pub fn add(&mut self, path: &Path) -> Result<Option<Delivery>> {
+        // Names are compared as text below, and Windows has two separators.
+        let path = &path.components().collect::<PathBuf>();
         let Some(file) = master_of(path) else { return Ok(None) };
         if self.masters.iter().all(|(known, _)| known != file) {
             self.open_master(file)?;

@@ -44,7 +44,10 @@ impl InputFile {
     pub fn open(&self) -> Result<OpenInput> {
         match File::open(&self.path) {
             Ok(file) => Ok(OpenInput { file, left: self.stamp.len, listed: self.clone() }),
-            Err(error) if error.kind() == io::ErrorKind::NotFound => {
+            Err(error)
+                if error.kind() == io::ErrorKind::NotFound
+                    && !dpxkit::storage::is_fault(&error) =>
+            {
                 Err(changed(&self.path, "it disappeared"))
             }
             Err(error) => Err(error).about(&self.path),

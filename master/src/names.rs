@@ -4,6 +4,8 @@ use std::collections::HashSet;
 use std::hash::{BuildHasher, RandomState};
 use std::path::{Component, Path, PathBuf};
 
+use dpxkit::storage::folded;
+
 use crate::error::{Error, Result};
 
 /// The stored form of a relative path.
@@ -48,16 +50,11 @@ pub fn vetted(name: &[u8]) -> Result<PathBuf> {
     if path.as_os_str().is_empty() { refuse("this is not the name of a file") } else { Ok(path) }
 }
 
-/// The names that differ from another only in case, and so are one file on most disks of Windows
-/// and macOS. In lower case.
-pub fn case_twins(names: impl Iterator<Item = impl AsRef<Path>>) -> HashSet<String> {
-    let folded = names.map(|name| fold_case(name.as_ref()));
+/// The names that are one file with another on most disks of Windows or macOS, [`folded`].
+pub fn twins(names: impl Iterator<Item = impl AsRef<Path>>) -> HashSet<String> {
+    let names = names.map(|name| folded(name.as_ref()));
     let (hasher, mut seen) = (RandomState::new(), HashSet::new());
-    folded.filter(|name| !seen.insert(hasher.hash_one(name))).collect()
-}
-
-pub fn fold_case(name: &Path) -> String {
-    name.to_string_lossy().to_lowercase()
+    names.filter(|name| !seen.insert(hasher.hash_one(name))).collect()
 }
 
 /// Windows reads `\` and `:` as parts of a path, drops a final dot or space, and opens a device

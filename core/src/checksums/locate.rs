@@ -9,12 +9,11 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use encoding_rs::{BIG5, EUC_KR, GBK, SHIFT_JIS, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252};
-use unicode_normalization::UnicodeNormalization;
 
 use super::{ChecksumFile, Entry};
-use crate::Printable;
 use crate::sequence::find::listable;
 use crate::sequence::{PICTURES, name};
+use crate::{Printable, storage};
 
 /// Finds the files that checksum files list. It lists each folder only once.
 #[derive(Debug, Default)]
@@ -49,7 +48,7 @@ impl Locator {
         if let Some(known) = self.resolved.get(folder.as_os_str()) {
             return known.clone();
         }
-        let resolved = listable(folder).canonicalize().unwrap_or_else(|_| folder.to_owned());
+        let resolved = storage::real_path(listable(folder)).unwrap_or_else(|_| folder.to_owned());
         self.resolved.insert(folder.into(), resolved.clone());
         resolved
     }
@@ -173,7 +172,9 @@ impl Locator {
     fn follow(&mut self, origin: &Origin, listed: &[u8]) -> PathBuf {
         let mut folder = origin.folder.clone();
         for part in parts(listed).skip(origin.skipped) {
-            let exact = folder.join(name::path(part.to_vec()));
+            // `D:` alone would stand for that drive's current folder.
+            let root: &[u8] = if name::drive_len(part) == part.len() { b"\\" } else { b"" };
+            let exact = folder.join(name::path([part, root].concat()));
             folder = if exact.is_dir() { exact } else { self.find(&folder, part).unwrap_or(exact) };
         }
         self.folder(&folder)
@@ -230,7 +231,7 @@ impl Listing {
 /// Equal for names that differ in case, in spaces around them, in how accents are composed (macOS
 /// has its own way), or in that control characters are spelt out, as in our image hashes.
 fn loose(name: &str) -> String {
-    Printable(name).to_string().trim().nfc().collect::<String>().to_lowercase()
+    storage::folded(Printable(name).to_string().trim())
 }
 
 fn is_separator(byte: &u8) -> bool {

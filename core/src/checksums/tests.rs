@@ -102,7 +102,7 @@ fn what_is_written_is_read_back() {
 #[test]
 fn the_files_that_cover_a_frame_are_found_wherever_their_names_start() {
     let root = tempfile::tempdir().unwrap();
-    let at = |name: &str| root.path().canonicalize().unwrap().join(name);
+    let at = |name: &str| crate::storage::real_path(root.path()).unwrap().join(name);
     let write = |name: &str, bytes: &[u8]| {
         std::fs::create_dir_all(at(name).parent().unwrap()).unwrap();
         std::fs::write(at(name), bytes).unwrap();

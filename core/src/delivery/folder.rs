@@ -43,12 +43,21 @@ impl Folder {
     }
 }
 
-/// Whether a folder of this name belongs to the system. `@eaDir` holds a Synology's thumbnails.
+/// Whether nothing in a folder of this name is part of a delivery.
 pub(super) fn is_hidden(folder: &[u8]) -> bool {
     match folder {
         b"." | b".." => false,
-        _ => matches!(folder, [b'.', ..] | b"@eaDir" | b"#recycle" | b"$RECYCLE.BIN" | b"__MACOSX"),
+        _ => matches!(folder, [b'.', ..] | b"__MACOSX") || is_the_systems(folder),
     }
+}
+
+/// Whether a system, a file server or a file manager makes and changes what has this name.
+pub(super) fn is_the_systems(name: &[u8]) -> bool {
+    /// Those of Windows, macOS, Linux and Synology, in turn.
+    const NAMES: &str = "$RECYCLE.BIN/System Volume Information/Thumbs.db/desktop.ini/\
+        .DS_Store/.DocumentRevisions-V100/.fseventsd/.Spotlight-V100/.TemporaryItems/.Trashes/\
+        lost+found/@eaDir/#recycle";
+    NAMES.as_bytes().split(|&byte| byte == b'/').any(|known| known.eq_ignore_ascii_case(name))
 }
 
 impl Delivery {

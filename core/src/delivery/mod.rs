@@ -31,6 +31,8 @@ use std::path::{Path, PathBuf};
 use folder::Folder;
 #[cfg(feature = "archive")]
 pub(crate) use folder::is_checksum_file;
+#[cfg(feature = "fs")]
+pub use walk::belongs_to_system;
 
 use crate::sequence::{Sequence, name};
 
@@ -147,7 +149,7 @@ impl Delivery {
     pub fn interrupted_writes(&self) -> impl Iterator<Item = &PathBuf> {
         let is_whole =
             |path: &&PathBuf| name::has_extension(name::bytes(path), &["dpxkit-new", "dpxkit-old"]);
-        self.others.iter().filter(is_whole)
+        self.others.iter().filter(is_whole).filter(|path| !name::is_apple_double(name::bytes(path)))
     }
 
     /// Every file.

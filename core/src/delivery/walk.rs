@@ -22,6 +22,8 @@ impl Delivery {
                     whole.append(part);
                     waiting.extend(subfolders);
                 }
+                // At the top of a drive they are there for any user, and few may look inside.
+                Err(_) if path.strip_prefix(&folder).is_ok_and(belongs_to_system) => {}
                 Err(cause) => {
                     let reason = SkipReason::Unreadable(cause.to_string());
                     whole.skipped.push(Skipped { path, reason });
@@ -70,4 +72,10 @@ fn list(path: &Path, is_hidden: bool) -> io::Result<(Delivery, Vec<(PathBuf, boo
         .extend(links.into_iter().map(|path| Skipped { path, reason: SkipReason::Link }));
     subfolders.sort_by(|a, b| b.cmp(a));
     Ok((delivery, subfolders))
+}
+
+/// Whether a relative path is, or leads through, what a system or a file manager makes and changes
+/// unasked: `Thumbs.db`, `.DS_Store`, `System Volume Information`, a trash and their like.
+pub fn belongs_to_system(path: impl AsRef<Path>) -> bool {
+    path.as_ref().iter().any(|part| folder::is_the_systems(part.as_encoded_bytes()))
 }

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 
 use super::group::Matching;
 use super::{DPX, PICTURES, Pattern, Sequence, name, wildcard};
+use crate::storage::{self, folded};
 
 impl Sequence {
     /// The sequences that `path` stands for: all those in a folder, the one that fits a pattern,
@@ -37,8 +38,13 @@ impl Sequence {
             (Ok(_), _) => Ok(vec![around(path)]),
             (Err(_), Some(pattern)) => {
                 let exists = |path: &Path| path.exists();
-                let found =
-                    with_files(&pattern.folder(), |files| fitting(&pattern, files, exists))?;
+                let folder = pattern.folder();
+                let found = match with_files(&folder, |files| fitting(&pattern, files, exists))? {
+                    None => {
+                        with_files(&folder, |files| respelt(&pattern, files.collect(), exists))?
+                    }
+                    found => found,
+                };
                 Ok(vec![found.ok_or_else(|| not_found("no file fits the pattern".into()))?])
             }
             (Err(_), None) if path.file_name().is_some_and(wildcard::is_in) => {
@@ -116,6 +122,18 @@ pub(super) fn fitting(
     matching.finish()
 }
 
+/// The sequence that the disk takes `pattern` for, though its accented letters are listed otherwise.
+pub(super) fn respelt(
+    pattern: &Pattern,
+    files: Vec<PathBuf>,
+    exists: impl Fn(&Path) -> bool,
+) -> Option<Sequence> {
+    let loose = pattern.folded();
+    let numbers = files.iter().filter_map(|file| loose.number_of(folded(file)));
+    let typed = numbers.map(|number| pattern.path(number)).find(|typed| exists(typed))?;
+    among(&typed, files.into_iter())
+}
+
 /// The sequence whose own pattern has `*` for a clock, unless the names really hold a `*`.
 fn with_clock(pattern: &Pattern, files: Vec<PathBuf>) -> Option<Sequence> {
     Sequence::matching(pattern, &files).or_else(|| {
@@ -131,16 +149,20 @@ fn with_clock(pattern: &Pattern, files: Vec<PathBuf>) -> Option<Sequence> {
 fn around(file: &Path) -> Sequence {
     let bytes = name::bytes(file);
     let folder = name::path(bytes[..name::start(bytes)].to_vec());
-    let found = with_files(&folder, |files| among(file, files));
-    found.ok().flatten().unwrap_or_else(|| Sequence::single(file))
+    let find = |file: &Path| with_files(&folder, |files| among(file, files)).ok().flatten();
+    // Windows also knows a file by a short name, such as SCAN00~1.DPX.
+    let by_long_name = || {
+        let real = storage::real_path(file).ok().filter(|_| !file.is_symlink())?;
+        find(&folder.join(real.file_name().filter(|&long| Some(long) != file.file_name())?))
+    };
+    find(file).or_else(by_long_name).unwrap_or_else(|| Sequence::single(file))
 }
 
-/// `file` exists. If it is not among the `files` of its folder, the disk ignores case.
+/// `file` exists. If it is not among the `files` of its folder, the disk folds names.
 pub(super) fn among(file: &Path, files: impl Iterator<Item = PathBuf>) -> Option<Sequence> {
-    let lowercase = |path: &Path| path.to_string_lossy().to_lowercase();
-    let (wanted, mut listed_as) = (lowercase(file), None);
+    let (wanted, mut listed_as) = (folded(file), None);
     let files = files.inspect(|listed| {
-        if listed == file || (listed_as.is_none() && lowercase(listed) == wanted) {
+        if listed == file || (listed_as.is_none() && folded(listed) == wanted) {
             listed_as = Some(listed.clone());
         }
     });

@@ -30,7 +30,12 @@ pub fn join(prefix: &[u8], number: u64, digits: u8, suffix: &[u8]) -> PathBuf {
 
 /// Where the file's own name starts.
 pub fn start(path: &[u8]) -> usize {
-    path.iter().rposition(|&byte| is_separator(byte)).map_or(0, |at| at + 1)
+    path.iter().rposition(|&byte| is_separator(byte)).map_or(drive_len(path), |at| at + 1)
+}
+
+/// The length of the `E:` that starts a path on Windows.
+pub fn drive_len(path: &[u8]) -> usize {
+    if cfg!(windows) && matches!(path, [b'A'..=b'Z' | b'a'..=b'z', b':', ..]) { 2 } else { 0 }
 }
 
 pub fn is_separator(byte: u8) -> bool {
@@ -70,6 +75,11 @@ pub fn without(path: &[u8], places: impl IntoIterator<Item = Range<usize>>) -> V
 
 pub fn is_hidden(path: &[u8]) -> bool {
     path.get(start(path)) == Some(&b'.')
+}
+
+/// Whether macOS keeps a working file's attributes under this name: `._` and then that file's.
+pub fn is_apple_double(path: &[u8]) -> bool {
+    matches!(path[start(path)..], [b'.', b'_', b'.' | b'~', ..])
 }
 
 /// The runs of digits in the file's own name that could be a frame number.

@@ -125,6 +125,13 @@ impl Pattern {
         Pattern::new(&prefix, self.digits, &suffix)
     }
 
+    /// The pattern that fits the same paths once they are [folded](crate::storage::folded).
+    #[cfg(feature = "fs")]
+    pub(super) fn folded(&self) -> Pattern {
+        let fold = |text: &[u8]| crate::storage::folded(&*String::from_utf8_lossy(text));
+        Pattern::new(fold(&self.prefix).as_bytes(), self.digits, fold(&self.suffix).as_bytes())
+    }
+
     /// Where the number stands in `path`, if that fits the pattern.
     pub(super) fn place_in(&self, path: &[u8]) -> Option<Range<usize>> {
         let rest = path.strip_prefix(self.prefix.as_slice())?;

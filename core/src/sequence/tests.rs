@@ -232,6 +232,17 @@ fn a_name_in_another_case_finds_the_reel_where_the_disk_ignores_case() {
 
 #[cfg(feature = "fs")]
 #[test]
+fn a_name_with_composed_accents_finds_the_reel_that_macos_lists_decomposed() {
+    let listed = ["r/e\u{301}.1.dpx", "r/e\u{301}.2.dpx"].map(PathBuf::from);
+    let by_frame = find::among(Path::new("r/\u{e9}.1.dpx"), listed.clone().into_iter()).unwrap();
+    assert!(by_frame.frames().map(|frame| frame.path).eq(listed.clone()));
+    let typed = Pattern::parse("r/\u{c9}.#.dpx").unwrap();
+    assert_eq!(find::respelt(&typed, listed.to_vec(), |_| true), Some(by_frame));
+    assert_eq!(find::respelt(&typed, listed.to_vec(), |_| false), None);
+}
+
+#[cfg(feature = "fs")]
+#[test]
 fn wildcards_are_expanded_and_cineon_is_found() {
     let folder = tempfile::tempdir().unwrap();
     let at = |name: &str| folder.path().join(name);

@@ -10,7 +10,7 @@ pub fn is_in(name: &OsStr) -> bool {
 
 /// Whether `name` fits `wanted`, in any case. As in a shell, a wildcard passes over hidden names.
 pub fn fits(wanted: &OsStr, name: &OsStr) -> bool {
-    let letters = |text: &OsStr| text.to_string_lossy().to_lowercase().chars().collect::<Vec<_>>();
+    let letters = |text: &OsStr| crate::storage::folded(text).chars().collect::<Vec<_>>();
     let (wanted, name) = (letters(wanted), letters(name));
     if name.first() == Some(&'.') && wanted.first() != Some(&'.') {
         return false;

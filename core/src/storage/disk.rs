@@ -70,7 +70,7 @@ pub(super) fn folder_of(path: &Path) -> &Path {
 /// What has this name, if anything. A symbolic link is not followed.
 pub(super) fn inspect(path: &Path) -> io::Result<Option<Metadata>> {
     match attempt(Operation::Inspect, || path.symlink_metadata()) {
-        Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
+        Err(error) if errors::is_absent(&error) => Ok(None),
         found => found.map(Some),
     }
 }
@@ -129,7 +129,7 @@ pub(super) fn create_partial(path: &Path) -> io::Result<File> {
 /// Whether `path` still names an open file, which may have been removed or replaced.
 pub(super) fn is_at(file: &File, path: &Path) -> io::Result<bool> {
     match attempt(Operation::Inspect, || system::identity_at(path)) {
-        Err(error) if error.kind() == ErrorKind::NotFound => Ok(false),
+        Err(error) if errors::is_absent(&error) => Ok(false),
         named => Ok(named? == system::identity(file)?),
     }
 }
@@ -247,7 +247,7 @@ pub(super) fn rename_to_free_name(from: &Path, to: &Path) -> io::Result<()> {
 /// Succeeds if the name is gone afterwards, whoever removed it.
 pub(super) fn remove(path: &Path) -> io::Result<()> {
     match patiently(while_held_open, || attempt(Operation::Remove, || fs::remove_file(path))) {
-        Err(error) if error.kind() == ErrorKind::NotFound => Ok(()),
+        Err(error) if errors::is_absent(&error) => Ok(()),
         removed => removed,
     }
 }

@@ -40,6 +40,11 @@ pub fn is_fault(error: &io::Error) -> bool {
         || error.get_ref().is_some_and(|inner| inner.is::<Fault>())
 }
 
+/// Whether there is certainly no such file. Windows says "not found" of a lost share too.
+pub(super) fn is_absent(error: &io::Error) -> bool {
+    error.kind() == ErrorKind::NotFound && !is_fault(error)
+}
+
 pub(super) fn fault(kind: ErrorKind, message: String) -> io::Error {
     io::Error::new(kind, Fault(message))
 }

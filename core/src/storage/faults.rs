@@ -92,7 +92,8 @@ impl Disk {
     }
 
     /// Runs `work` on what `prepare` makes, once for each way in which each of its operations can
-    /// fail. `examine` then runs on a sound disk. Gives the number of faults that were tried.
+    /// fail. `examine` then runs on a sound disk. Gives the number of faults that were tried, or
+    /// on Windows, where only a sample is, about how many there are.
     pub fn fail_each_operation<S, T>(
         self,
         prepare: impl Fn() -> S,
@@ -100,7 +101,9 @@ impl Disk {
         examine: impl Fn(&S, T, Fault),
     ) -> usize {
         let mut tried = 0;
-        for at in 0.. {
+        // Opening a file takes a hundred times as long there. Each disk tries other operations.
+        let step = if cfg!(windows) { 7 } else { 1 };
+        for at in (self as usize % step..).step_by(step) {
             'ways: for done in [Done::Nothing, Done::Half, Done::All] {
                 for afterwards in
                     [Afterwards::Nothing, Afterwards::TheSameOperation, Afterwards::Everything]
@@ -118,7 +121,7 @@ impl Disk {
                     let fault =
                         Fault { is_write: state.failed.as_deref() == Some("Write"), ..fault };
                     fault.disk.run(|| examine(&subject, result, fault));
-                    tried += 1;
+                    tried += step;
                 }
             }
         }

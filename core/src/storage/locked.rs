@@ -16,7 +16,21 @@ const PAUSES_FOR_LOCK: u32 = 30;
 /// Makes sure that a file may be changed, without changing it.
 pub(crate) fn ensure_editable(path: &Path) -> io::Result<()> {
     disk::ensure_changeable(&fs::metadata(path)?)?;
-    disk::patiently(disk::while_held_open, || File::options().write(true).open(path)).map(drop)
+    unless_held_open(|| File::options().write(true).open(path).map(drop))
+}
+
+/// The same for a change that puts a new file in its place.
+pub(crate) fn ensure_replaceable(path: &Path) -> io::Result<()> {
+    ensure_editable(path).and_then(|()| unless_held_open(|| system::ensure_replaceable(path)))
+}
+
+fn unless_held_open(open: impl FnMut() -> io::Result<()>) -> io::Result<()> {
+    disk::patiently(disk::while_held_open, open).map_err(|error| {
+        match system::is_held_open(&error) {
+            true => io::Error::new(error.kind(), errors::cause(&error)),
+            false => error,
+        }
+    })
 }
 
 /// A file that is examined and changed through one locked handle, so that no other edit comes
@@ -39,7 +53,7 @@ impl LockedFile {
     pub fn open(path: &Path) -> io::Result<Self> {
         let is_busy = |error: &io::Error| error.kind() == ErrorKind::ResourceBusy;
         let pauses_for = |error: &io::Error| if is_busy(error) { PAUSES_FOR_LOCK } else { 0 };
-        let path = if path.is_symlink() { fs::canonicalize(path)? } else { path.to_owned() };
+        let path = if path.is_symlink() { system::real_path(path)? } else { path.to_owned() };
         disk::patiently(pauses_for, || {
             disk::ensure_changeable(&fs::metadata(&path)?)?;
             let file = disk::open_to_write(&path, &mut File::options())?.file;

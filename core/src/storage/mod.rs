@@ -38,6 +38,7 @@ mod names;
 mod publish;
 mod recovery;
 mod resumable;
+mod spelling;
 mod system;
 #[cfg(test)]
 mod tests;
@@ -52,7 +53,7 @@ pub use errors::is_fault;
 #[cfg(feature = "archive")]
 pub(crate) use links::link_targets;
 #[cfg(feature = "archive")]
-pub(crate) use locked::{LockedFile, Piece, ensure_editable};
+pub(crate) use locked::{LockedFile, Piece, ensure_editable, ensure_replaceable};
 #[cfg(feature = "archive")]
 pub(crate) use log::LogFile;
 pub use names::is_working_file;
@@ -62,6 +63,7 @@ pub(crate) use names::name_from_bytes;
 pub(crate) use recovery::recover_named;
 pub use recovery::{Recovery, recover, recover_for};
 pub use resumable::ResumableFile;
+pub use spelling::{folded, identity, real_path, same_file};
 
 /// Writes a file that does not exist yet, and waits until it is on the disk.
 ///
@@ -106,35 +108,6 @@ pub fn create_folder(path: impl AsRef<Path>) -> io::Result<()> {
         _ => error,
     })?;
     missing.into_iter().try_for_each(disk::sync_folder_of)
-}
-
-/// Whether two paths lead to one existing file or folder, be it through links or because the disk
-/// ignores letter case.
-pub fn same_file(one: impl AsRef<Path>, other: impl AsRef<Path>) -> bool {
-    let (one, other) = (one.as_ref(), other.as_ref());
-    match (system::identity_at(one), system::identity_at(other)) {
-        // An SMB client may give one file a different number for each spelling of its path.
-        (Ok(a), Ok(b)) => a == b || are_spellings_of_one_path(one, other).unwrap_or(false),
-        _ => false,
-    }
-}
-
-/// Whether two existing paths differ only in letter case, and no folder lists both spellings.
-fn are_spellings_of_one_path(one: &Path, other: &Path) -> io::Result<bool> {
-    let (one, other) = (one.canonicalize()?, other.canonicalize()?);
-    if one.to_string_lossy().to_lowercase() != other.to_string_lossy().to_lowercase() {
-        return Ok(false);
-    }
-    for (one, other) in one.ancestors().zip(other.ancestors()) {
-        let spellings = [one.file_name(), other.file_name()];
-        if spellings[0] != spellings[1] {
-            let names = disk::folder_of(one).read_dir()?.flatten().map(|entry| entry.file_name());
-            if names.filter(|name| spellings.contains(&Some(name))).count() == 2 {
-                return Ok(false);
-            }
-        }
-    }
-    Ok(true)
 }
 
 /// Syncs a file and, on Linux, drops it from the page cache, so that reading it next tests the disk

@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::UNIX_EPOCH;
 
 use super::disk;
+use crate::sequence::name::{self, is_apple_double};
 
 /// Leaves room for the rest of a working file's name within a file system's 255 bytes.
 const LONGEST_LABEL: usize = 180;
@@ -44,7 +45,8 @@ impl Role {
         // Samba marks a file whose name starts with a dot as hidden, and the mark outlives a
         // rename: users of Windows and macOS would see no frames. Any Windows share may be Samba's.
         let is_shared = cfg!(windows) || disk::is_smb(disk::folder_of(destination));
-        let mark = if is_shared { '~' } else { '.' };
+        let mark =
+            if is_shared || is_apple_double(format!(".{label}").as_bytes()) { '~' } else { '.' };
         destination.with_file_name(format!("{mark}{label}.{tag}.{EXTENSION_START}{}", self.word()))
     }
 
@@ -66,7 +68,8 @@ pub(super) struct WorkingName {
 
 impl WorkingName {
     pub fn parse(name: &OsStr) -> Option<Self> {
-        let (rest, extension) = name.to_str()?.strip_prefix(['.', '~'])?.rsplit_once('.')?;
+        let name = name.to_str().filter(|name| !is_apple_double(name.as_bytes()))?;
+        let (rest, extension) = name.strip_prefix(['.', '~'])?.rsplit_once('.')?;
         let word = extension.strip_prefix(EXTENSION_START)?;
         let role = Role::ALL.into_iter().find(|role| role.word() == word)?;
         let (label, tag) = rest.rsplit_once('.')?;
@@ -82,6 +85,7 @@ impl WorkingName {
 pub fn is_working_file(path: impl AsRef<Path>) -> bool {
     let extension = path.as_ref().extension().and_then(OsStr::to_str);
     extension.is_some_and(|extension| extension.starts_with(EXTENSION_START))
+        && !is_apple_double(name::bytes(path.as_ref()))
 }
 
 /// The file's name itself, or else its start and a hash, if it is long or is not Unicode.

@@ -9,7 +9,7 @@ use std::time::Duration;
 use super::atomic::Partial;
 use super::names::{self, Role, WorkingName};
 use super::publish::{Ready, move_file};
-use super::{disk, errors, links};
+use super::{disk, errors, folded, links};
 
 /// A living writer holds no lock between closing its file and renaming it, which takes far less.
 const GRACE: Duration = Duration::from_millis(200);
@@ -97,14 +97,14 @@ fn labels_by_folder(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Labels
         let (folder, name) = (path.as_ref().parent(), path.as_ref().file_name());
         let Some((folder, name)) = folder.zip(name) else { continue };
         // The disk may ignore letter case.
-        labels.entry(folder.to_owned()).or_default().insert(names::label(name).to_lowercase());
+        labels.entry(folder.to_owned()).or_default().insert(folded(names::label(name)));
     }
     labels
 }
 
 fn recover_labelled(labels: Labels, recovery: &mut Recovery) -> io::Result<()> {
     for (folder, labels) in labels {
-        recover_where(&folder, |label| labels.contains(&label.to_lowercase()), recovery)?;
+        recover_where(&folder, |label| labels.contains(&folded(label)), recovery)?;
     }
     Ok(())
 }
@@ -132,9 +132,12 @@ fn recover_where(
 }
 
 fn list(folder: &Path, is_wanted: impl Fn(&str) -> bool) -> io::Result<Vec<Leftover>> {
-    use ErrorKind::{NotADirectory, NotFound};
     let entries = match fs::read_dir(folder.join(".")) {
-        Err(error) if matches!(error.kind(), NotFound | NotADirectory) => return Ok(Vec::new()),
+        Err(error) if errors::is_absent(&error) || error.kind() == ErrorKind::NotADirectory => {
+            return Ok(Vec::new());
+        }
+        // Windows has other words for that.
+        Err(_) if folder.is_file() => return Ok(Vec::new()),
         entries => entries?,
     };
     let mut leftovers = Vec::new();

@@ -170,7 +170,7 @@ fn names_that_differ_in_case_are_two_files_where_both_are_listed() {
         create_folder(path.parent().unwrap()).and_then(|()| write_new(path, OLD)).unwrap();
     }
     assert!(!same_file(&paths[0], &paths[1]));
-    assert!(are_spellings_of_one_path(&paths[0], &paths[0]).unwrap());
+    assert!(spelling::are_spellings_of_one_path(&paths[0], &paths[0]).unwrap());
 }
 
 #[test]

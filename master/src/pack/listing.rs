@@ -3,6 +3,8 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use dpxkit::delivery::belongs_to_system;
+use dpxkit::storage::{folded, real_path};
 use md5::{Digest, Md5};
 
 use crate::error::{About, Error, Result};
@@ -24,11 +26,14 @@ pub struct Listing {
 
 impl Listing {
     pub fn new(folder: &Path) -> Result<Self> {
-        let real = fs::canonicalize(folder).about(folder)?;
+        let real = real_path(folder).about(folder)?;
         if !real.is_dir() {
             return Err(Error::usage("a master is made from a folder, not a file").about(folder));
         }
-        let top = folder.file_name().or(real.file_name());
+        // A link keeps its own name, but REEL1 typed for reel1 must not make another folder.
+        let typed =
+            folder.file_name().filter(|&it| real.file_name().map(folded) != Some(folded(it)));
+        let top = typed.or(real.file_name());
         let top = top.ok_or_else(|| Error::usage("the folder needs a name").about(folder))?.into();
         let (files, empty_folders, links) = Default::default();
         let mut listing = Self { folder: folder.to_owned(), top, files, empty_folders, links };
@@ -55,7 +60,7 @@ impl Listing {
             if found.is_file() {
                 self.files.push((name.into(), Stamp::of(&found)));
             } else if found.is_dir() {
-                let real = fs::canonicalize(&path).about(&path)?;
+                let real = real_path(&path).about(&path)?;
                 if above.contains(&real) {
                     return Err(Error::invalid("a link to a folder that it is in").about(path));
                 }
@@ -99,21 +104,26 @@ impl Listing {
         self.folder.join(name.strip_prefix(&self.top).unwrap_or(name))
     }
 
+    /// All but the files that Finder or Explorer changes when someone merely looks at the folder.
+    fn steady_files(&self) -> impl Iterator<Item = &(Box<Path>, Stamp)> {
+        self.files.iter().filter(|(name, _)| !name.file_name().is_some_and(belongs_to_system))
+    }
+
     /// The same on every system that sees the same names and sizes.
     pub fn whole(&self) -> Result<Whole> {
         let mut fingerprint = 0u64;
-        for (name, stamp) in &self.files {
+        for (name, stamp) in self.steady_files() {
             let md5 =
                 Md5::new_with_prefix(stamp.len.to_be_bytes()).chain_update(names::to_stored(name)?);
             fingerprint = fingerprint.wrapping_add(ebml::uint(&md5.finalize()[..8]));
         }
-        Ok(Whole { files: self.files.len() as u64, fingerprint })
+        Ok(Whole { files: self.steady_files().count() as u64, fingerprint })
     }
 
     /// Lists the folder again, and fails on the first difference.
     pub fn ensure_unchanged(&self) -> Result<()> {
         let now = Self::new(&self.folder)?;
-        for (name, stamp) in &self.files {
+        for (name, stamp) in self.steady_files() {
             match now.find(name).map(|file| now.stamp(file)) {
                 None => return Err(input::changed(&self.path(name), "it disappeared")),
                 Some(now) if now != *stamp => {
@@ -124,7 +134,8 @@ impl Listing {
         }
         let is_new = |name: &&PathBuf| self.empty_folders.binary_search(name).is_err();
         let new_folder = now.empty_folders.iter().find(is_new).map(PathBuf::as_path);
-        let new = now.names().find(|name| self.find(name).is_none()).or(new_folder);
+        let mut names = now.steady_files().map(|(name, _)| &**name);
+        let new = names.find(|name| self.find(name).is_none()).or(new_folder);
         new.map_or(Ok(()), |name| {
             Err(input::changed(&self.path(name), "it appeared in the folder"))
         })

@@ -113,11 +113,11 @@ fn folder_of(master: &Path, folder: &Path, listing: &Listing) -> Result<PathBuf>
     if to_create.components().any(|part| part == Component::ParentDir) {
         return Err(Error::usage("there is no such folder").about(parent));
     }
-    let destination = existing.canonicalize().about(existing)?.join(to_create);
+    let destination = storage::real_path(existing).about(existing)?.join(to_create);
     let links = listing.links.iter().map(|name| listing.path(name));
     let real_master = destination.join(master.file_name().unwrap_or_default());
     for input in links.chain([folder.to_owned()]) {
-        if real_master.starts_with(input.canonicalize().about(&input)?) {
+        if real_master.starts_with(storage::real_path(&input).about(&input)?) {
             return Err(
                 Error::usage("a master cannot go inside the folder that it holds").about(master)
             );
@@ -145,13 +145,16 @@ fn check_names(listing: &Listing, plan: &mut Plan) -> Result<()> {
             run that command again, or dpx undo";
         return Err(Error::invalid(message).about(listing.path(name)));
     }
-    let twins = names::case_twins(listing.names());
+    let twins = names::twins(listing.names());
     let twin =
-        listing.names().find(|name| !twins.is_empty() && twins.contains(&names::fold_case(name)));
+        listing.names().find(|name| !twins.is_empty() && twins.contains(&storage::folded(name)));
     let suits_windows =
         |name: &Path| name.iter().all(|part| names::suits_windows(part.as_encoded_bytes()));
     for (name, message) in [
-        (twin, "another name differs only in case, so both restore only where case counts"),
+        (
+            twin,
+            "another name differs only in case or in how accents are coded, so on Windows or macOS only one may restore",
+        ),
         (listing.names().find(|name| !suits_windows(name)), "Windows cannot restore this name"),
     ] {
         plan.notices.extend(name.map(|name| Notice::new(NoticeKind::Input, name, message)));

@@ -53,11 +53,10 @@ pub fn unpack(
     }
 
     // Where case does not count, one of these would replace another.
-    let twins =
-        names::case_twins(master.entries().iter().filter(|_| options.replace).map(Entry::name));
+    let twins = names::twins(master.entries().iter().filter(|_| options.replace).map(Entry::name));
     let sparing = options.clone().replace(false);
     let work = |restorer: &mut Restorer, entry: &Entry| {
-        let is_twin = !twins.is_empty() && twins.contains(&names::fold_case(&entry.name()));
+        let is_twin = !twins.is_empty() && twins.contains(&storage::folded(entry.name()));
         write(restorer, master, entry, folder, if is_twin { &sparing } else { options })
     };
     let settle = |entry: &Entry, written: Result<Written>| written?.commit(entry);

@@ -18,5 +18,6 @@ mod links;
 mod mutation;
 mod reports;
 mod rules;
+mod systems;
 mod title;
 mod undo;

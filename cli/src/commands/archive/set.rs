@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, anyhow};
+use anyhow::{Result, anyhow, ensure};
 use dpxkit::UserData;
 use dpxkit::edit::{self, Edit, Import, MatchedRows, Matching, Options, decode_xmp};
 
@@ -169,7 +169,15 @@ impl Args {
             set.map_err(|error| error.with_path(file))?;
         }
         if let Some(file) = &self.user_data {
-            edit.set_user_data(&UserData::from_bytes(reel::read(file)?));
+            let bytes = reel::read(file)?;
+            // The section starts with a label in ASCII, never with UTF-16's byte order mark.
+            ensure!(
+                !bytes.starts_with(b"\xFF\xFE"),
+                "{}: this is UTF-16, as PowerShell's > leaves a file that it has spoilt; \
+                 save user data with dpx extract --output",
+                file.display()
+            );
+            edit.set_user_data(&UserData::from_bytes(bytes));
         }
         for assignment in assignments {
             let set = match assignment.split_once('=') {

@@ -5,13 +5,13 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use dpxkit::edit::Sheet;
-use dpxkit::{Header, ReadOptions};
+use dpxkit::{Header, ReadOptions, storage};
 
 use super::reel::{self, Frame};
 use crate::outcome::{Outcome, Status};
 use crate::parallel::Jobs;
 use crate::selection::Selection;
-use crate::terminal;
+use crate::{paths, terminal};
 
 pub fn run(selection: &Selection, jobs: Jobs) -> Outcome {
     selection.store.warn_of_damage();
@@ -49,12 +49,12 @@ pub fn run(selection: &Selection, jobs: Jobs) -> Outcome {
 /// What stands before the names in each folder: the way to it from the folder that holds them all.
 fn prefixes(folders: &[Vec<Frame>]) -> HashMap<PathBuf, String> {
     let given: Vec<PathBuf> = folders.iter().map(|it| reel::folder(it).to_owned()).collect();
-    let real = |folder: &PathBuf| folder.join(".").canonicalize().unwrap_or(folder.clone());
+    let real = |folder: &PathBuf| storage::real_path(folder.join(".")).unwrap_or(folder.clone());
     let real: Vec<PathBuf> = given.iter().map(real).collect();
     let top = real[0].ancestors().find(|top| real.iter().all(|folder| folder.starts_with(top)));
     let prefix = |folder: &PathBuf| {
         let below = top.and_then(|top| folder.strip_prefix(top).ok()).unwrap_or(folder);
-        below.iter().map(|name| format!("{}/", name.display())).collect()
+        paths::parts(below).map(|name| format!("{name}/")).collect()
     };
     given.into_iter().zip(real.iter().map(prefix)).collect()
 }

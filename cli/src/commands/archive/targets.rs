@@ -5,7 +5,7 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use dpxkit::{sequence, storage};
+use dpxkit::{delivery, sequence, storage};
 
 use super::reel::{self, Frame};
 use crate::selection::Selection;
@@ -59,6 +59,7 @@ pub fn tree(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
         let inner = entries.filter(|entry| {
             entry.file_type().is_ok_and(|kind| kind.is_dir())
                 && !entry.file_name().as_encoded_bytes().starts_with(b".")
+                && !delivery::belongs_to_system(entry.file_name())
         });
         waiting.extend(inner.map(|entry| entry.path()).collect::<BTreeSet<_>>());
         Some(folder)
@@ -67,25 +68,25 @@ pub fn tree(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
 
 /// A path for people: from the current folder where it lies in that, and never empty.
 pub fn shown(path: &Path) -> String {
-    let here = Path::new(".").canonicalize().unwrap_or_default();
+    let here = storage::real_path(".").unwrap_or_default();
     let path = path.strip_prefix(here).unwrap_or(path);
     if path.as_os_str().is_empty() { ".".to_owned() } else { path.display().to_string() }
 }
 
-/// On a disk that ignores letter case, a frame that is rewritten would otherwise be renamed to what
-/// the user typed, and `{name}` would stand for that.
+/// On a disk that folds names, a frame that is rewritten would otherwise be renamed to what the
+/// user typed, and `{name}` would stand for that.
 fn take_names_from_disk(frames: &mut [Frame]) {
     let (first, name) = (&frames[0].path, frames[0].name());
     let others = [name.to_uppercase(), name.to_lowercase()];
-    if !others.iter().any(|it| *it != name && storage::same_file(first, first.with_file_name(it))) {
+    let is_first = |it: &String| *it != name && storage::same_file(first, first.with_file_name(it));
+    if frames.iter().all(|frame| frame.name().is_ascii()) && !others.iter().any(is_first) {
         return;
     }
     let entries = reel::folder(frames).join(".").read_dir().into_iter().flatten().flatten();
-    let key = |name: &std::ffi::OsStr| name.to_string_lossy().to_lowercase();
     let on_disk: HashMap<String, OsString> =
-        entries.map(|entry| (key(&entry.file_name()), entry.file_name())).collect();
+        entries.map(|entry| (storage::folded(entry.file_name()), entry.file_name())).collect();
     for Frame { path, .. } in frames {
-        let real = on_disk.get(&key(path.file_name().unwrap_or_default()));
+        let real = on_disk.get(&storage::folded(path.file_name().unwrap_or_default()));
         let real = real.map(|name| path.with_file_name(name)).filter(|real| real != path);
         if let Some(real) = real.filter(|real| storage::same_file(real, &*path)) {
             *path = real;

@@ -123,7 +123,8 @@ impl Args {
                 folders.push(Folder::new(path, folders.len(), Some(named.collect())));
             }
         }
-        let identity = |path: &Path| path.join(".").canonicalize().unwrap_or(path.to_owned());
+        let identity =
+            |path: &Path| dpxkit::storage::real_path(path.join(".")).unwrap_or(path.to_owned());
         let mut taken = HashSet::new();
         folders.retain(|folder| taken.insert(identity(&folder.path)));
 

@@ -59,9 +59,10 @@ pub fn protect_inputs(
     }
     let inputs = paths::files(sequences);
     let inputs = || inputs.iter().map(|frame| frame.path.as_path()).chain(master);
+    let identity = |path: &Path| storage::identity(path).ok();
     let identities: HashSet<_> = inputs().filter_map(identity).collect();
     // A network share may give each spelling of a path an identity of its own.
-    let name = |path: &Path| path.file_name().map(|name| name.to_string_lossy().to_lowercase());
+    let name = |path: &Path| path.file_name().map(storage::folded);
     let mut by_name: HashMap<_, Vec<&Path>> = HashMap::new();
     inputs().for_each(|input| by_name.entry(name(input)).or_default().push(input));
     let is_input = |output: &Path| {
@@ -75,15 +76,4 @@ pub fn protect_inputs(
         }
         None => Ok(()),
     }
-}
-
-#[cfg(unix)]
-fn identity(path: &Path) -> Option<(u64, u64)> {
-    use std::os::unix::fs::MetadataExt;
-    path.metadata().ok().map(|metadata| (metadata.dev(), metadata.ino()))
-}
-
-#[cfg(not(unix))]
-fn identity(path: &Path) -> Option<std::path::PathBuf> {
-    path.canonicalize().ok()
 }

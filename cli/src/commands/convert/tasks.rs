@@ -1,6 +1,6 @@
 //! Which file becomes which. Whatever can be refused is refused here, before anything is written.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 use std::io::ErrorKind;
 use std::ops::RangeInclusive;
 use std::path::{Component, Path, PathBuf};
@@ -89,13 +89,7 @@ impl Tasks {
                 tasks.push(Task { output, input: frame.path, replaces: args.overwrite });
             }
         }
-        let mut outputs = HashSet::new();
-        if let Some(task) = tasks.iter().find(|task| !outputs.insert(&task.output)) {
-            let (input, output) = (task.input.display(), task.output.display());
-            return Err(usage(format!(
-                "two inputs would become {output}, such as {input}; name one sequence"
-            )));
-        }
+        keep_outputs_apart(&mut tasks)?;
         Tasks { format, tasks, skipped: 0, damaged: 0 }.around_existing(args, &sequences)
     }
 
@@ -283,4 +277,25 @@ fn warn_of_irregularities(whole: &Sequence, wanted: FrameRange) {
             (terminal::count(duplicates.len(), "duplicate frame"), example.path.display());
         terminal::warn(format_args!("{whole}: {files} left out, such as {example}"));
     }
+}
+
+/// Refuses two inputs for one output. Whether `A.png` is `a.png` shows only once there is one, so
+/// until then neither may replace anything.
+fn keep_outputs_apart(tasks: &mut [Task]) -> Result<()> {
+    let mut by_name: HashMap<String, Vec<&mut Task>> = HashMap::new();
+    for task in tasks {
+        let namesakes = by_name.entry(storage::folded(&task.output)).or_default();
+        for other in namesakes.iter_mut() {
+            if other.output == task.output || storage::same_file(&other.output, &task.output) {
+                let (input, output) = (task.input.display(), task.output.display());
+                return Err(usage(format!(
+                    "two inputs would become {output}, such as {input}; name one sequence"
+                )));
+            }
+            other.replaces &= other.output.exists();
+            task.replaces &= task.output.exists();
+        }
+        namesakes.push(task);
+    }
+    Ok(())
 }

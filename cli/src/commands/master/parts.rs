@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashSet};
 use std::path::PathBuf;
 
+use dpxkit::delivery::belongs_to_system;
 use dpxkit_master::{Master, Whole};
 
 use crate::terminal::{count, safe};
@@ -24,7 +25,8 @@ impl Parts {
         let folder = self.0.entry(first.name().iter().take(1).collect()).or_default();
         folder.parts += 1;
         folder.states.insert(whole);
-        folder.names.extend(master.entries().iter().map(|entry| entry.name()));
+        let names = master.entries().iter().map(|entry| entry.name());
+        folder.names.extend(names.filter(|name| !name.file_name().is_some_and(belongs_to_system)));
     }
 
     /// For each folder, whether its parts hold all of it, and a sentence that says so.

@@ -9,7 +9,7 @@ use super::parts::Parts;
 use super::progress;
 use super::report::{self, Choice};
 use crate::outcome::{Outcome, Status};
-use crate::terminal;
+use crate::{selection, terminal};
 
 /// Check that every file in a master restores exactly, without writing anything
 ///
@@ -30,7 +30,8 @@ pub struct Args {
 pub fn run(args: &Args) -> Outcome {
     let (options, mut failed, mut results) = (args.choice.options(), false, Vec::new());
     let mut parts = Parts::default();
-    for path in &args.masters {
+    let masters = selection::expanded(&args.masters)?;
+    for path in &masters {
         // A copy that was just made must be read from the disk. Opening it reports any error.
         let _ = dpxkit::storage::uncache(path);
         let verified = Master::open(path).and_then(|master| {
@@ -58,7 +59,7 @@ pub fn run(args: &Args) -> Outcome {
             }
         }
     }
-    for (is_whole, verdict) in parts.verdicts().filter(|_| args.whole || args.masters.len() > 1) {
+    for (is_whole, verdict) in parts.verdicts().filter(|_| args.whole || masters.len() > 1) {
         failed |= args.whole && !is_whole;
         if is_whole { terminal::note(verdict) } else { terminal::warn(verdict) }
     }

@@ -107,7 +107,9 @@ impl Folder {
             path.components().rev().map_while(name).collect()
         };
         let path = Path::new(".").join(path);
-        Self { spellings: [names(std::path::absolute(&path)), names(path.canonicalize())] }
+        Self {
+            spellings: [names(std::path::absolute(&path)), names(crate::storage::real_path(&path))],
+        }
     }
 }
 

@@ -20,7 +20,7 @@ pub(super) fn of_manifest(manifest: &Path) -> Option<PathBuf> {
 }
 
 pub(super) fn warn_of_journal(bag: &Path, journal: &Path) -> Option<String> {
-    let is_in_payload = journal.canonicalize().ok()?.starts_with(bag.join("data"));
+    let is_in_payload = storage::real_path(journal).ok()?.starts_with(bag.join("data"));
     let advice = "the bag is valid again once it is moved out or deleted";
     let journal = journal.display();
     is_in_payload.then(|| format!("{journal}: the journal is not in the bag's manifest; {advice}"))

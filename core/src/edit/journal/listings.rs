@@ -36,7 +36,7 @@ pub(super) fn covering_frames<P: AsRef<Path>>(
 ) -> impl Iterator<Item = Result<Covering>> + use<P> {
     let own = frames.iter().map(|frame| frame.as_ref().to_owned()).enumerate();
     let links = own.clone().filter(|(_, path)| path.is_symlink());
-    let targets = links.filter_map(|(frame, link)| Some((frame, link.canonicalize().ok()?)));
+    let targets = links.filter_map(|(frame, link)| Some((frame, storage::real_path(link).ok()?)));
     // Of two equal paths the later one counts, so a target that is a frame itself stays that frame.
     let (owners, paths): (Vec<usize>, Vec<PathBuf>) = targets.chain(own).unzip();
     checksums::covering(&paths).map(move |covering| {
@@ -98,7 +98,8 @@ impl Listings {
         let old = Algorithm::digests(&algorithms, file)?;
         for Listed { file: list, algorithm, digest } in listed {
             let list = &self.files[*list];
-            storage::ensure_editable(list).map_err(|error| Error::from(error).with_path(list))?;
+            storage::ensure_replaceable(list)
+                .map_err(|error| Error::from(error).with_path(list))?;
             if !old.contains(digest) {
                 let why = format!(
                     "its {algorithm} is not the one in {}, so it has changed since that was written",

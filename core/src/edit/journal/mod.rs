@@ -14,7 +14,6 @@ mod tests;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::{OsStr, OsString};
-use std::fs;
 use std::io::{self, BufRead, BufReader, Read};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -148,7 +147,7 @@ impl Journal {
 
     fn read(folder: &Path, path: Option<&Path>, is_writable: bool) -> Result<Self> {
         let path = Self::path_for(folder, path);
-        let real_folder = fs::canonicalize(folder.join("."))
+        let real_folder = storage::real_path(folder.join("."))
             .map_err(|error| Error::from(error).with_path(folder))?;
         let read = || {
             let file =
@@ -248,7 +247,7 @@ impl Journal {
 
     fn real_path(&self, name: &OsStr) -> PathBuf {
         let path = self.real_folder.join(name);
-        path.canonicalize().unwrap_or(path)
+        storage::real_path(&path).unwrap_or(path)
     }
 
     /// Each file's entries in the run at `index`, the latest first.

@@ -1,7 +1,6 @@
 //! One file's edit, in a form that can be made and unmade.
 
 use std::ffi::OsString;
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
@@ -60,7 +59,9 @@ impl Record {
     pub fn new(file: &crate::FileSource, plan: &Plan) -> Result<Self> {
         let path = file.path().unwrap_or(Path::new(""));
         let record = || {
-            if !plan.is_empty() {
+            if !super::frame::fits_in_place(&plan.splices) {
+                storage::ensure_replaceable(path)?;
+            } else if !plan.is_empty() {
                 storage::ensure_editable(path)?;
             }
             Ok(Self {
@@ -68,7 +69,7 @@ impl Record {
                 size: file.size(),
                 check: checksum(file, &plan.splices)?,
                 splices: plan.splices.clone(),
-                target: path.is_symlink().then(|| fs::canonicalize(path)).transpose()?,
+                target: path.is_symlink().then(|| storage::real_path(path)).transpose()?,
                 sums: Vec::new(),
                 was_written: false,
             })

@@ -164,7 +164,7 @@ pub(super) fn recover(frames: &Path) -> Result<()> {
     let is_ours = |name: &str| name == bag::DESCRIPTION || checksums::is_checksum_file(name);
     let targets = storage::link_targets(frames, |_| true);
     let linked: BTreeSet<&Path> = targets.iter().filter_map(|target| target.parent()).collect();
-    let linked: Vec<PathBuf> = linked.iter().filter_map(|it| it.canonicalize().ok()).collect();
+    let linked: Vec<PathBuf> = linked.iter().filter_map(|it| storage::real_path(it).ok()).collect();
     let above = linked.iter().flat_map(|folder| folder.ancestors()).chain(frames.ancestors());
     for folder in above.collect::<BTreeSet<&Path>>() {
         // A folder above the frames need not be readable.

@@ -1,5 +1,7 @@
-//! What differs between operating systems. Each file here has the same functions.
+//! What differs between operating systems. Each system has the same functions.
 
+#[cfg(not(windows))]
+mod not_windows;
 #[cfg(not(any(unix, windows)))]
 mod other;
 #[cfg(unix)]
@@ -7,6 +9,8 @@ mod unix;
 #[cfg(windows)]
 mod windows;
 
+#[cfg(not(windows))]
+pub(super) use not_windows::*;
 #[cfg(not(any(unix, windows)))]
 pub(super) use other::*;
 #[cfg(unix)]

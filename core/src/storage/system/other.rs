@@ -1,6 +1,6 @@
 //! WebAssembly and other systems for which `std` has only its portable functions.
 
-use std::fs::{self, File, Metadata, OpenOptions};
+use std::fs::{self, File, Metadata};
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 use std::sync::Mutex;
@@ -32,22 +32,6 @@ pub fn link_count(_file: &File) -> io::Result<u64> {
     Ok(1)
 }
 
-pub fn hidden(options: &mut OpenOptions) -> &mut OpenOptions {
-    options
-}
-
-pub fn reveal(_path: &Path) -> io::Result<()> {
-    Ok(())
-}
-
-pub fn as_only_writer(options: &mut OpenOptions) -> &mut OpenOptions {
-    options
-}
-
-pub fn try_lock(file: &File) -> io::Result<()> {
-    Ok(file.try_lock()?)
-}
-
 /// Seeks and then acts, while no other thread may move a file's cursor.
 fn at<T>(mut file: &File, offset: u64, act: impl FnOnce(&File) -> io::Result<T>) -> io::Result<T> {
     static CURSORS: Mutex<()> = Mutex::new(());
@@ -67,20 +51,12 @@ pub fn plain_sync(file: &File) -> io::Result<()> {
     file.sync_data()
 }
 
-pub fn open_folder(path: &Path) -> io::Result<File> {
-    File::open(path)
-}
-
 pub fn close(_file: File) -> io::Result<()> {
     Ok(())
 }
 
 pub fn rename_to_free_name(_from: &Path, _to: &Path) -> io::Result<()> {
     Err(ErrorKind::Unsupported.into())
-}
-
-pub fn replace_natively(_new: &Path, _old: &Path, _aside: &Path) -> Option<io::Result<()>> {
-    None
 }
 
 pub fn is_smb(_folder: &Path) -> bool {

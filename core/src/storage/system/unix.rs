@@ -1,6 +1,6 @@
 //! Linux, macOS and their relatives.
 
-use std::fs::{self, File, Metadata, OpenOptions};
+use std::fs::{self, File, Metadata};
 use std::io;
 use std::os::fd::IntoRawFd;
 use std::os::unix::fs::{FileExt, MetadataExt, fchown};
@@ -41,24 +41,6 @@ pub fn link_count(file: &File) -> io::Result<u64> {
     file.metadata().map(|file| file.nlink())
 }
 
-/// The dot at the start of the name hides the file.
-pub fn hidden(options: &mut OpenOptions) -> &mut OpenOptions {
-    options
-}
-
-pub fn reveal(_path: &Path) -> io::Result<()> {
-    Ok(())
-}
-
-/// [`try_lock`] keeps other writers out.
-pub fn as_only_writer(options: &mut OpenOptions) -> &mut OpenOptions {
-    options
-}
-
-pub fn try_lock(file: &File) -> io::Result<()> {
-    Ok(file.try_lock()?)
-}
-
 pub fn read_at(file: &File, offset: u64, buffer: &mut [u8]) -> io::Result<usize> {
     file.read_at(buffer, offset)
 }
@@ -69,10 +51,6 @@ pub fn write_at(file: &File, offset: u64, bytes: &[u8]) -> io::Result<usize> {
 
 pub fn plain_sync(file: &File) -> io::Result<()> {
     Ok(rustix::fs::fsync(file)?)
-}
-
-pub fn open_folder(path: &Path) -> io::Result<File> {
-    File::open(path)
 }
 
 #[allow(unsafe_code)]
@@ -93,11 +71,6 @@ pub fn rename_to_free_name(from: &Path, to: &Path) -> io::Result<()> {
 #[cfg(not(any(target_os = "linux", target_vendor = "apple")))]
 pub fn rename_to_free_name(_from: &Path, _to: &Path) -> io::Result<()> {
     Err(io::Error::from_raw_os_error(libc::ENOSYS))
-}
-
-/// A rename is all that there is.
-pub fn replace_natively(_new: &Path, _old: &Path, _aside: &Path) -> Option<io::Result<()>> {
-    None
 }
 
 #[cfg(target_os = "linux")]

@@ -6,7 +6,7 @@ use std::io;
 use std::os::windows::ffi::OsStrExt;
 use std::os::windows::fs::{FileExt, MetadataExt, OpenOptionsExt};
 use std::os::windows::io::AsRawHandle;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::ptr;
 
 use windows_sys::Win32::Foundation as code;
@@ -21,6 +21,7 @@ pub const DEVICE_ERRORS: &[i32] = &[
     code::ERROR_CRC as i32,
     code::ERROR_WRITE_FAULT as i32,
     code::ERROR_BAD_NETPATH as i32,
+    code::ERROR_BAD_NET_NAME as i32,
     code::ERROR_DEV_NOT_EXIST as i32,
     code::ERROR_UNEXP_NET_ERR as i32,
     code::ERROR_NETNAME_DELETED as i32,
@@ -125,6 +126,26 @@ pub fn plain_sync(file: &File) -> io::Result<()> {
 /// Flushing a folder needs the right to write to it.
 pub fn open_folder(path: &Path) -> io::Result<File> {
     File::options().write(true).custom_flags(FILE_FLAG_BACKUP_SEMANTICS).open(path)
+}
+
+pub fn real_path(path: &Path) -> io::Result<PathBuf> {
+    // Some RAM disks and mounts in user space cannot say where a file is.
+    let verbatim =
+        path.canonicalize().or_else(|_| fs::metadata(path).and(std::path::absolute(path)))?;
+    let plain = verbatim.to_str().and_then(|text| match text.strip_prefix(r"\\?\UNC") {
+        Some(share) => Some(format!(r"\{share}")),
+        None => text.strip_prefix(r"\\?\").map(str::to_owned),
+    });
+    // Without the prefix Windows would drop a name's final dot, or take `NUL` for a device.
+    let means_the_same = |plain: &PathBuf| std::path::absolute(plain).is_ok_and(|it| it == *plain);
+    Ok(plain.map(PathBuf::from).filter(means_the_same).unwrap_or(verbatim))
+}
+
+/// Most programs share a file that they have open with readers and writers, but not for deletion.
+#[cfg(feature = "archive")]
+pub fn ensure_replaceable(path: &Path) -> io::Result<()> {
+    use windows_sys::Win32::Storage::FileSystem::DELETE;
+    File::options().access_mode(DELETE).open(path).map(drop)
 }
 
 /// Windows reports no failed write on closing.

@@ -109,12 +109,13 @@ fn verify(sums: &[Sum]) -> State {
             |sum: &Sum| digests.iter().any(|it| (it.0, &it.1) == (sum.algorithm, &sum.digest));
         Ok(sums.iter().position(|sum| !holds(sum)))
     };
+    // Windows says "not found" of a lost share too.
+    let is_absent =
+        |it: &io::Error| it.kind() == io::ErrorKind::NotFound && !dpxkit::storage::is_fault(it);
     match compare() {
         Ok(None) => State::Unchanged,
         Ok(Some(index)) => State::Changed(index),
-        Err(error) if error.io_error().is_some_and(|it| it.kind() == io::ErrorKind::NotFound) => {
-            State::Missing
-        }
+        Err(error) if error.io_error().is_some_and(is_absent) => State::Missing,
         Err(error) => State::Unreadable(error),
     }
 }

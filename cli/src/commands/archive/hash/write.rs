@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 use dpxkit::audit::{Manifest, image_hash};
 use dpxkit::checksums::{self, Algorithm, Locator};
+use dpxkit::delivery::belongs_to_system;
 use dpxkit::{AtomicFile, Reader, storage};
 
 use super::{Args, Form, INTERRUPTED, common_folder};
@@ -82,7 +83,8 @@ fn pictures(selection: &Selection) -> Vec<PathBuf> {
 fn whole_files(args: &Args, selection: &Selection) -> Result<Vec<PathBuf>> {
     let is_hidden = |path: &Path| {
         let below = selection.folders.iter().find_map(|folder| path.strip_prefix(folder).ok());
-        below.into_iter().flatten().any(|part| part.as_encoded_bytes().starts_with(b"."))
+        let has_dot = |part: &std::ffi::OsStr| part.as_encoded_bytes().starts_with(b".");
+        below.is_some_and(|below| below.iter().any(has_dot) || belongs_to_system(below))
     };
     let is_listed = |path: &PathBuf| {
         let comes_and_goes = is_hidden(path) || storage::is_working_file(path);
@@ -149,7 +151,7 @@ fn write_manifest(
                 })?;
             }
             (Ok(digest), None, name) => {
-                let parts: Vec<_> = name.iter().map(|part| part.to_string_lossy()).collect();
+                let parts: Vec<_> = paths::parts(name).collect();
                 writeln!(out, "{}", Manifest::line(&parts.join("/"), &digest))?;
             }
             (Err(error), ..) => {
