@@ -1,12 +1,10 @@
 //! Bad input gets a message, and harms nothing.
 
 use std::fs;
-use std::time::{Duration, Instant};
 
 use dpxkit_tests::test_needs;
 
 use crate::fixture::{Dpx, at, rgb};
-use crate::session::Session;
 
 #[test_needs(ofx_host)]
 fn each_bad_frame_is_named_and_the_next_good_one_renders() {
@@ -43,7 +41,7 @@ fn each_bad_frame_is_named_and_the_next_good_one_renders() {
 fn a_name_that_leads_nowhere() {
     let mut host = host!("");
     for (name, cause) in
-        [("", "no .dpx files"), ("no.dpx", "No such file"), ("a.####.dpx", "no file fits")]
+        [("", "no .dpx files"), ("no.dpx", "os error 2"), ("a.####.dpx", "no file fits")]
     {
         let message = host.choose(name).refusal("");
         assert!(
@@ -136,7 +134,7 @@ fn a_message_needs_no_arguments() {
         let mut host = host!("losesArguments=1 messages={messages}");
         host.write("5%s%%.dpx", &Dpx::rgb(8, 6, 1).truncated_to(2100));
         let (_, reply) = host.choose("5%s%%.dpx").try_render("");
-        assert!(reply.one(key).contains("/5%s%%.dpx: "), "{reply:?}");
+        assert!(reply.one(key).replace('\\', "/").contains("/5%s%%.dpx: "), "{reply:?}");
     }
 }
 
@@ -150,6 +148,10 @@ fn a_choice_from_a_later_release_is_refused() {
 #[cfg(target_os = "linux")]
 #[test_needs(ofx_host)]
 fn wild_headers_within_a_gibibyte() {
+    use std::time::{Duration, Instant};
+
+    use crate::session::Session;
+
     let capped = ["sh", "-c", "ulimit -v 1048576 && exec \"$@\"", "sh"];
     let wild = [0, 1, 0xffff, 0x10_0000, 0x7fff_ffff, 0xffff_fffe];
     let fields = [at::IMAGE_OFFSET, at::FILE_SIZE, 24, 32, at::ORIENTATION, at::WIDTH, at::HEIGHT]

@@ -1,6 +1,7 @@
 //! DPX files written from the standard's tables, so that no expected value comes from dpxkit.
 
 /// Offsets in the header. Those of an element are the first one's.
+#[cfg_attr(not(target_os = "linux"), allow(dead_code))]
 pub mod at {
     pub const IMAGE_OFFSET: usize = 4;
     pub const FILE_SIZE: usize = 16;

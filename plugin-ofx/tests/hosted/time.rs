@@ -192,8 +192,16 @@ fn reload_finds_new_frames_and_outdates_the_hosts_cache() {
     // Some servers do not change a folder's date.
     let date = fs::metadata(host.path("")).unwrap().modified().unwrap();
     write_reel(&host, [3]);
+    let mut folder = fs::File::options();
+    // The right to write attributes, and the flag that opens a folder.
+    #[cfg(windows)]
+    {
+        use std::os::windows::fs::OpenOptionsExt;
+        folder.access_mode(0x100).custom_flags(0x0200_0000);
+    }
+    let folder = folder.read(true);
     let set_date =
-        |host: &Session, date| fs::File::open(host.path("")).unwrap().set_modified(date).unwrap();
+        |host: &Session, date| folder.open(host.path("")).unwrap().set_modified(date).unwrap();
     set_date(&host, date);
     assert_eq!(domain(&mut host), "1 2");
     assert_eq!(domain(host.set("reload", "")), "1 3");

@@ -5,7 +5,7 @@
 use std::fs;
 use std::process::Command;
 
-use dpxkit_tests::{Run, dpx};
+use dpxkit_tests::Run;
 
 use crate::check::wav;
 use crate::title::Title;
@@ -18,18 +18,6 @@ fn blocks(heading: &str) -> Vec<(&'static str, Vec<&'static str>)> {
     let section = GUIDE.split("\n## ").find(|it| it.starts_with(heading)).expect(heading);
     let fenced = section.split("```").skip(1).step_by(2).map(str::lines);
     fenced.map(|mut lines| (lines.next().unwrap(), lines.collect())).collect()
-}
-
-/// A command's words, or `None` if sh, cmd and PowerShell might not all take it alike.
-fn portable_words(command: &str) -> Option<Vec<&str>> {
-    let is_plain = |letter: char| letter.is_ascii_alphanumeric() || "-_./:".contains(letter);
-    let unquoted = |word| match str::strip_prefix(word, '"') {
-        Some(rest) => {
-            rest.strip_suffix('"').filter(|it| it.chars().all(|c| is_plain(c) || c == '#'))
-        }
-        None => word.chars().all(is_plain).then_some(word),
-    };
-    command.split(' ').map(unquoted).collect()
 }
 
 /// Runs a section's commands in the folder that holds `title`. None may fail or warn.
@@ -50,9 +38,12 @@ fn walk(title: &Title, heading: &str) {
 }
 
 fn run(title: &Title, command: &str) -> String {
-    let words = portable_words(command).unwrap_or_else(|| panic!("not portable: {command}"));
+    let words: Vec<&str> = command.split(' ').map(|word| word.trim_matches('"')).collect();
     let (mut program, folder, arguments) = match &words[..] {
-        ["dpx", arguments @ ..] => (dpx(), "", arguments),
+        #[cfg(windows)]
+        ["dpx", ..] => (in_cmd(command), "", &[][..]),
+        #[cfg(not(windows))]
+        ["dpx", arguments @ ..] => (dpxkit_tests::dpx(), "", arguments),
         // The build script has made the program from the guide's text.
         ["cargo", "init" | "add", ..] => return String::new(),
         ["cargo", "run", "--release", arguments @ ..] => {
@@ -64,6 +55,16 @@ fn run(title: &Title, command: &str) -> String {
     let finished = program.current_dir(title.path(folder)).args(arguments).succeeds();
     assert!(!finished.stderr.contains("warning"), "{command}: {}", finished.stderr);
     finished.text()
+}
+
+/// The line as it is printed, with `dpx` on the search path.
+#[cfg(windows)]
+fn in_cmd(line: &str) -> Command {
+    use std::os::windows::process::CommandExt;
+    let folder = std::path::absolute(dpxkit_tests::dpx_path().with_file_name("")).unwrap();
+    let mut cmd = Command::new(std::env::var_os("ComSpec").unwrap());
+    cmd.env("PATH", folder).arg("/c").raw_arg(line);
+    cmd
 }
 
 /// The guide's delivery, with a second of sound for each reel.
@@ -115,12 +116,4 @@ fn plates_are_pulled_and_returned() {
 #[test]
 fn the_rust_program_reads_a_reel() {
     walk(&delivery(), "Read DPX in a Rust program");
-}
-
-#[test]
-fn what_shells_take_differently_is_not_portable() {
-    assert_eq!(portable_words(r#"dpx "a.##.dpx""#), Some(vec!["dpx", "a.##.dpx"]));
-    for word in ["'a'", "a.%04d.dpx", "\"$PWD\"", "# note", "a,b", "~/a", "a\\b", "\"a"] {
-        assert_eq!(portable_words(&format!("dpx {word}")), None, "{word}");
-    }
 }

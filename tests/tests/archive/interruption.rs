@@ -141,8 +141,9 @@ fn set_survives_kills_while_many_threads_write() {
     finished.dpx("set", &EDIT[..2]).succeeds();
     let (old, new) = (reel.contents(), frames(&finished));
     for awaited in [1, 61, 121, 181] {
+        let silent = std::process::Stdio::null;
         let mut child =
-            reel.dpx("set", &EDIT[..2]).stdout(std::process::Stdio::null()).spawn().unwrap();
+            reel.dpx("set", &EDIT[..2]).stdout(silent()).stderr(silent()).spawn().unwrap();
         while reel.read(awaited).0.len() < 4096 && child.try_wait().unwrap().is_none() {}
         child.kill().unwrap();
         child.wait().unwrap();

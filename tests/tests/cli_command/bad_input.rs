@@ -1,4 +1,4 @@
-use dpxkit_tests::{Run, dpx_path};
+use dpxkit_tests::Run;
 
 use crate::Desk;
 
@@ -58,7 +58,7 @@ fn a_write_that_fails_leaves_the_old_file_and_nothing_else() {
         let mut small_files_only = std::process::Command::new("sh");
         small_files_only
             .args(["-c", r#"trap '' XFSZ; ulimit -f 1; exec "$0" "$@""#])
-            .arg(dpx_path());
+            .arg(dpxkit_tests::dpx_path());
         let done =
             desk.with(small_files_only, &format!("convert a.dpx {name} --overwrite")).exits_with(1);
         done.saying(name).saying("larger than the system allows");

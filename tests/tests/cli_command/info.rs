@@ -45,12 +45,15 @@ fn sequences_are_described() {
 fn text_from_a_file_cannot_steer_the_terminal() {
     let desk = Desk::new();
     let creator = "\u{1b}[2J\u{9b}\u{202e}\nx";
-    desk.patch("b\u{1b}.dpx", &[(160, creator.as_bytes()), (16, &[0; 4])]);
-    for arguments in ["info b\u{1b}.dpx", "info b\u{1b}.dpx --json", "convert b\u{1b}.dpx b.png"] {
-        let shown = desk.dpx(arguments).succeeds();
+    // Windows allows no escape in a name.
+    let name = if cfg!(windows) { "b\u{9b}.dpx" } else { "b\u{1b}.dpx" };
+    desk.patch(name, &[(160, creator.as_bytes()), (16, &[0; 4])]);
+    for arguments in ["info @", "info @ --json", "convert @ b.png"] {
+        let shown = desk.dpx(&arguments.replace('@', name)).succeeds();
         assert!(!(shown.text() + &shown.stderr).contains(['\u{1b}', '\u{9b}', '\u{202e}']));
     }
-    assert_eq!(desk.dpx("info b\u{1b}.dpx --json").succeeds().json()["header"]["creator"], creator);
+    let report = desk.dpx(&format!("info {name} --json")).succeeds().json();
+    assert_eq!(report["header"]["creator"], creator);
 }
 
 #[test]

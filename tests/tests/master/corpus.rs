@@ -132,7 +132,7 @@ fn rawcookeds_masters_restore() {
             dpxkit_master::unpack(&master, desk.path(""), &RestoreOptions::new(), &mut |_| true);
         assert!(report.unwrap().is_intact());
         let line = |(name, bytes): (&std::path::PathBuf, &Vec<u8>)| {
-            format!("{}  {}\n", sha256(bytes), name.display())
+            format!("{}  {}\n", sha256(bytes), name.to_string_lossy().replace('\\', "/"))
         };
         let restored: String = files_in(&desk.path("")).iter().map(line).collect();
         assert_eq!(restored.as_bytes(), masters[&name.with_extension("sha256")]);

@@ -4,9 +4,7 @@ use std::fs;
 use std::time::{Duration, SystemTime};
 
 use dpxkit::{ByteOrder, Descriptor, Direction, Encoder, Header, Packing, Version, field};
-use dpxkit_master::{
-    EntryKind, ErrorKind, Master, NoticeKind, PackOptions, Packed, Stage, WriteOptions,
-};
+use dpxkit_master::{ErrorKind, Master, NoticeKind, PackOptions, Packed, Stage, WriteOptions};
 use dpxkit_tests::Run;
 
 use crate::fixtures::*;
@@ -309,6 +307,8 @@ fn nothing_is_replaced_unasked_and_no_master_goes_inside_its_folder() {
 fn links_are_followed_strange_names_kept_and_the_unreadable_refused() {
     use std::ffi::OsStr;
     use std::os::unix::{ffi::OsStrExt, fs::symlink};
+
+    use dpxkit_master::EntryKind;
 
     let desk = Desk::with_reel(2);
     for name in [&b"latin-1 \xE9"[..], b"back\\slash", b"new\nline", b"NOTES.txt"] {
