@@ -1,4 +1,4 @@
-//! `cargo xtask demo`: shows and converts a frame, or makes a master of a sequence with sound.
+//! `cargo xtask demo`: makes a master of a sequence with sound, or shows and converts a frame.
 
 use std::ffi::OsString;
 use std::path::{self, Path};
@@ -11,24 +11,18 @@ use crate::{gst, paths};
 
 pub fn run(arguments: &[OsString]) -> Result<()> {
     match arguments {
-        [] => frame(None).and_then(|()| gst::demo::chart()),
+        [] => gst::demo::chart(),
         [folder] if Path::new(folder).is_dir() => gst::demo::mux(&path::absolute(folder)?, None),
         [folder, sound] => gst::demo::mux(&path::absolute(folder)?, Some(&path::absolute(sound)?)),
-        [file] => frame(Some(&path::absolute(file)?)),
+        [file] => frame(&path::absolute(file)?),
         _ => bail!("usage: cargo xtask demo [FILE | FOLDER [WAV]]"),
     }
 }
 
-/// Without a file, a test chart stands in.
-fn frame(file: Option<&Path>) -> Result<()> {
+fn frame(file: &Path) -> Result<()> {
     let dpx = cli::build(Profile::Release)?;
     // The folder is never cleared: the file given may be in it.
     let folder = paths::target().join("demo");
-    let chart = folder.join("chart.dpx");
-    if file.is_none() && !chart.exists() {
-        command(&dpx).arg("chart").arg(&chart).run()?;
-    }
-    let file = file.unwrap_or(&chart);
     command(&dpx).arg("info").arg(file).run()?;
 
     let outputs: [(&str, &[&str], &str); 3] = [

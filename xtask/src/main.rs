@@ -50,8 +50,9 @@ const PARTS: &[Part] = &[
 const USAGE: &str = "\
 Usage: cargo xtask TASK
 
-  demo  [FILE]     show and convert a frame, or a test chart
-  demo  FOLDER [WAV] make a master of a sequence and its sound, restore it and compare
+  demo  [FOLDER [WAV]]
+                   make a master of a reel and its sound, restore it and compare
+  demo  FILE       show and convert a frame
   test  [PART...]  install what the tests need, then run them
   lint  [PART...]  check formatting and run the linters
   bench [PART...]  measure beside other software

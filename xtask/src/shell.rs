@@ -3,7 +3,7 @@
 use std::env;
 use std::ffi::OsStr;
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{self, PathBuf};
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
@@ -58,7 +58,7 @@ pub trait Run {
 impl Run for Command {
     fn run(&mut self) -> Result<()> {
         let line = describe(self);
-        eprintln!("$ {line}");
+        eprintln!("$ {}", shortened(&line));
         if line.starts_with("cargo") && self.get_args().next().is_some_and(only_compiles) {
             self.stderr(Stdio::piped());
         }
@@ -96,6 +96,17 @@ impl Run for Command {
 
 fn only_compiles(subcommand: &OsStr) -> bool {
     ["build", "zigbuild", "check", "clippy"].iter().any(|name| subcommand == *name)
+}
+
+/// With paths from the top of the checkout, and a long list of packages as a count.
+fn shortened(line: &str) -> String {
+    let line = line.replace(&format!("{}{}", paths::root().display(), path::MAIN_SEPARATOR), "");
+    let (packages, words): (Vec<_>, Vec<_>) =
+        line.split(' ').partition(|word| word.starts_with("--package="));
+    match packages.len() {
+        0..=2 => line,
+        count => format!("{} (for {count} packages)", words.join(" ")),
+    }
 }
 
 fn describe(command: &Command) -> String {

@@ -64,7 +64,7 @@ fn compile(
         .args(libraries)
         .args(["-pthread", "-o"])
         .arg(&host)
-        .run()?;
+        .run_quietly()?;
     Ok(host)
 }
 

@@ -84,7 +84,7 @@ fn rustdoc(package: &str, options: &[&str]) -> Result<Value> {
         .args(["-Zunstable-options", "--output-format=json", "--", "--cap-lints=allow"])
         // JSON output is a nightly option, which this lets a stable compiler take.
         .env("RUSTC_BOOTSTRAP", "1")
-        .run()?;
+        .run_quietly()?;
     let file = folder.join(format!("doc/{}.json", package.replace('-', "_")));
     let json = fs::read(&file).with_context(|| file.display().to_string())?;
     // Every feature set writes this same file, so cargo must never take it for up to date.

@@ -71,7 +71,8 @@ fn install_tools() -> Result<()> {
     let lock = folder().join("package-lock.json");
     let installed = folder().join("node_modules/.installed-lock.json");
     if fs::read(&installed).ok() != Some(fs::read(&lock)?) {
-        npm(["ci", "--ignore-scripts"]).run()?;
+        eprintln!("Installing web/package-lock.json");
+        npm(["ci", "--ignore-scripts"]).run_quietly()?;
         paths::copy(&lock, &installed)?;
     }
     Ok(())
