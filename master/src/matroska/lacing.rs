@@ -16,6 +16,10 @@ pub const MAX_TABLE_LEN: u64 = 1 << 20;
 /// Where each packet lies in the `len` bytes after a laced block's header, which begin with `start`.
 pub fn packets(lacing: u8, start: &[u8], len: u64) -> Option<Vec<Range<u64>>> {
     let (&sized_count, mut rest) = start.split_first()?;
+    // A few bytes must not stand for a long list of packets, and no real one is so small.
+    if len < 8 * u64::from(sized_count) {
+        return None;
+    }
     let mut sizes: Vec<u64> = Vec::new();
     for _ in 0..sized_count {
         sizes.push(match (lacing, sizes.last()) {
@@ -62,5 +66,6 @@ mod tests {
         assert_eq!(sizes(XIPH, &xiph, 1299), None);
         assert_eq!(sizes(EBML, &ebml[..4], 2300), None);
         assert_eq!(sizes(FIXED_SIZE, &[2], 2401), None);
+        assert_eq!(sizes(FIXED_SIZE, &[255], 256), None);
     }
 }

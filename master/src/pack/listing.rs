@@ -1,5 +1,6 @@
 //! Every file of a folder, as it was at one moment.
 
+use std::collections::HashMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -8,9 +9,11 @@ use dpxkit::storage::{folded, real_path};
 use md5::{Digest, Md5};
 
 use crate::error::{About, Error, Result};
-use crate::input::{self, InputFile, Stamp};
+use crate::input::{self, Input, InputFile, Stamp};
 use crate::reversibility::Whole;
 use crate::{ebml, names};
+
+const MAX_SNAPSHOT: u64 = 1 << 26;
 
 /// Unlike a delivery's own listing, it passes over nothing: what it cannot list is an error.
 pub struct Listing {
@@ -19,6 +22,8 @@ pub struct Listing {
     top: PathBuf,
     /// In the order of their names.
     files: Vec<(Box<Path>, Stamp)>,
+    /// What a file manager's own files held, since it may change them at any time.
+    snapshots: HashMap<PathBuf, Vec<u8>>,
     pub empty_folders: Vec<PathBuf>,
     /// Symbolic links, which are followed.
     pub links: Vec<PathBuf>,
@@ -35,8 +40,9 @@ impl Listing {
             folder.file_name().filter(|&it| real.file_name().map(folded) != Some(folded(it)));
         let top = typed.or(real.file_name());
         let top = top.ok_or_else(|| Error::usage("the folder needs a name").about(folder))?.into();
-        let (files, empty_folders, links) = Default::default();
-        let mut listing = Self { folder: folder.to_owned(), top, files, empty_folders, links };
+        let (files, snapshots, empty_folders, links) = Default::default();
+        let mut listing =
+            Self { folder: folder.to_owned(), top, files, snapshots, empty_folders, links };
         listing.walk(folder, &listing.top.clone(), &mut vec![real])?;
         listing.files.sort_unstable_by(|(a, _), (b, _)| a.as_os_str().cmp(b.as_os_str()));
         listing.files.shrink_to_fit();
@@ -58,7 +64,13 @@ impl Listing {
             };
             self.links.extend(is_link.then(|| name.clone()));
             if found.is_file() {
-                self.files.push((name.into(), Stamp::of(&found)));
+                let mut stamp = Stamp::of(&found);
+                if belongs_to_system(entry.file_name()) && stamp.len <= MAX_SNAPSHOT {
+                    let bytes = fs::read(&path).about(&path)?;
+                    stamp.len = bytes.len() as u64;
+                    self.snapshots.insert(name.clone(), bytes);
+                }
+                self.files.push((name.into(), stamp));
             } else if found.is_dir() {
                 let real = real_path(&path).about(&path)?;
                 if above.contains(&real) {
@@ -97,6 +109,13 @@ impl Listing {
 
     pub fn input(&self, file: usize) -> InputFile {
         InputFile { path: self.path(self.name(file)), stamp: self.stamp(file) }
+    }
+
+    pub fn side_file(&self, file: usize) -> Input {
+        match self.snapshots.get(self.name(file)) {
+            Some(bytes) => Input::Bytes(Box::new(bytes.clone())),
+            None => Input::File(self.input(file)),
+        }
     }
 
     /// Where the file or folder of this name is.

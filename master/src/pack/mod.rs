@@ -236,7 +236,7 @@ fn write(
     }
     resumed.sort_unstable();
     for &file in &plan.side_files {
-        let input = Input::File(listing.input(file));
+        let input = listing.side_file(file);
         writer.keep_whole(listing.name(file), listing.stamp(file).modified, &input)?;
         progress(&writer, total).tell(observer)?;
     }

@@ -76,6 +76,9 @@ impl Head {
     /// Finds what an editor has moved behind the Clusters. There are two SeekHeads at most
     /// (section 6.3), and the first names the second.
     fn follow_seek_heads(&mut self, window: &mut Window, segment_start: u64) -> io::Result<()> {
+        let mut wanted = vec![mkv::INFO, mkv::TRACKS, mkv::ATTACHMENTS];
+        wanted.retain(|&id| self.sections.iter().all(|section| section.id != id));
+        wanted.push(mkv::SEEK_HEAD);
         for turn in 0..2 {
             let mut seek_heads = self.sections.iter().filter(|it| it.id == mkv::SEEK_HEAD);
             let Some(seek_head) = seek_heads.nth(turn) else { break };
@@ -83,14 +86,11 @@ impl Head {
             for (_, seek) in ebml::children(&seeks).filter(|(id, _)| *id == mkv::SEEK) {
                 let number = |id| ebml::child(seek, id).map_or(0, ebml::uint);
                 let id = number(mkv::SEEK_ID) as ebml::Id;
-                let known = self.sections.iter().filter(|it| it.id == id).count();
-                let is_wanted = match id {
-                    mkv::INFO | mkv::TRACKS | mkv::ATTACHMENTS => known == 0,
-                    _ => id == mkv::SEEK_HEAD && known == 1,
-                };
                 let start = segment_start.saturating_add(number(mkv::SEEK_POSITION));
-                if is_wanted && let Some(section) = window.element(start)?.filter(|it| it.id == id)
+                if wanted.contains(&id)
+                    && let Some(section) = window.element(start)?.filter(|it| it.id == id)
                 {
+                    wanted.retain(|&other| other != id);
                     self.read_section(window, section)?;
                 }
             }

@@ -10,7 +10,7 @@ use super::catalog::{Catalog, ListedTrack};
 use super::entry::{Content, Entry, Reel};
 use super::head::Head;
 use super::scan::{self, Found, PacketAt};
-use super::unmarked::{self, Clusters, Counted};
+use super::unmarked::{self, Clusters, Counted, Losses};
 use super::{Master, Track, TrackKind};
 use crate::ebml::{self, Window};
 use crate::error::{Error, Result};
@@ -33,7 +33,7 @@ pub fn open(source: Arc<dyn Source + Send + Sync>) -> Result<Master> {
     let mut description = describe(&mut Window::new(&*source, Window::RUN))?;
     let window = &mut Window::new(&*source, Window::HOP);
     let Packets { packets, is_indexed, unmarked_clusters } =
-        find_packets(window, &mut description)?;
+        find_packets(&*source, &mut description)?;
     let Description { head, catalog, codecs, damage, .. } = description;
     let segment = catalog.segment.as_ref();
     let text = |field| Some(String::from_utf8_lossy(segment?.get(field)?).into_owned());
@@ -176,7 +176,8 @@ struct Packets {
     unmarked_clusters: Clusters,
 }
 
-fn find_packets(window: &mut Window, found: &mut Description) -> Result<Packets> {
+fn find_packets(source: &dyn Source, found: &mut Description) -> Result<Packets> {
+    let window = &mut Window::new(source, Window::HOP);
     let Description { head, catalog, codecs, is_from_spare, damage } = found;
     let mut packets = vec![Vec::<PacketAt>::new(); codecs.len()];
     let (len, mut start) = (window.file_len(), head.end);
@@ -239,9 +240,12 @@ fn find_packets(window: &mut Window, found: &mut Description) -> Result<Packets>
         }
     };
     let end = head.segment_end.unwrap_or(len);
-    let scanned = scan::scan(window, start, end, tag, codecs.len(), visit)?;
-    if let Some(at) = scanned.first_damage.filter(|_| damage.is_empty()) {
-        damage.push(format!("its structure is damaged at byte {at}"));
+    let mut scanned = scan::scan(window, start, end, tag, codecs.len(), visit)?;
+    if let Some(broken) = scanned.broken.as_ref().filter(|_| damage.is_empty()) {
+        damage.push(format!("its structure is damaged at byte {}", broken.start()));
+    }
+    if end > len {
+        scanned.note_break(len);
     }
     let has_cues = scanned.sections.iter().any(|section| section.id == mkv::CUES);
     if is_indexed && damage.is_empty() && !has_cues {
@@ -254,13 +258,14 @@ fn find_packets(window: &mut Window, found: &mut Description) -> Result<Packets>
     let mut unmarked_clusters = Clusters::default();
     if !has_marks {
         unmarked_clusters = Clusters::new(scanned.clusters);
+        let losses = Losses { source, clusters: &unmarked_clusters, broken: scanned.broken };
         for (number, (counted, packets)) in counted.iter().zip(&mut packets).enumerate() {
             let frames = catalog.tracks.get(number).map_or(&[][..], |track| &track.frames);
             if !frames.is_empty() && frames.len() != counted.len() && damage.is_empty() {
                 let (number, found, listed) = (number + 1, counted.len(), frames.len());
                 damage.push(format!("its track {number} has {found} frames instead of {listed}"));
             }
-            *packets = unmarked::place(counted, frames, scanned.first_damage);
+            *packets = unmarked::place(counted, frames, &losses)?;
         }
     }
     for packets in &mut packets {

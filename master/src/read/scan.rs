@@ -2,7 +2,7 @@
 //! After damage it searches for the next Cluster.
 
 use std::io;
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use crate::ebml::{self, Element, Window};
 use crate::matroska::cluster::{self, BlockHeader, Tag};
@@ -36,8 +36,15 @@ pub struct Scanned {
     pub sections: Vec<Element>,
     /// The content of each Cluster whose size is known.
     pub clusters: Vec<Range<u64>>,
-    /// Where the structure was first broken.
-    pub first_damage: Option<u64>,
+    /// The first and the last place where the structure is broken.
+    pub broken: Option<RangeInclusive<u64>>,
+}
+
+impl Scanned {
+    pub fn note_break(&mut self, at: u64) {
+        let (first, last) = self.broken.take().map_or((at, at), RangeInclusive::into_inner);
+        self.broken = Some(first.min(at)..=last.max(at));
+    }
 }
 
 /// Scans from `start` on. What lies beyond `segment_end` is tried, but need not make sense.
@@ -54,8 +61,7 @@ pub fn scan(
     // Bytes may be missing, so that the last Cluster claims the start of the next.
     let mut search_from = start + 1;
     let mark = tag.map(cluster::mark);
-    let mut unchecked_content = None;
-    let mut passes_crc = false;
+    let (mut unchecked_content, mut passes_crc, mut checked_until) = (None, false, 0);
     while at < len {
         let element = window.element(at)?;
         let is_in_cluster = element.as_ref().is_some_and(|it| it.data.end <= cluster.end);
@@ -85,7 +91,7 @@ pub fn scan(
             Some(Element { id: mkv::SIMPLE_BLOCK | mkv::BLOCK, data, .. }) if is_in_cluster => {
                 let block = read_block(window, data.clone(), track_count)?;
                 if block.is_none() {
-                    scanned.first_damage.get_or_insert(at);
+                    scanned.note_break(at);
                 }
                 if let Some(Block { track, ticks_after_cluster, packets }) = block {
                     for (start, len) in packets {
@@ -106,7 +112,9 @@ pub fn scan(
             Some(it) if cluster.end == u64::MAX && is_section(&it, segment_end) => it.data.end,
             other => {
                 // Section 7 has us skip an unknown element, but only a CRC tells it from damage.
-                if let Some(content) = unchecked_content.take().filter(|_| is_in_cluster) {
+                let is_new = |content: &Range<u64>| is_in_cluster && content.start >= checked_until;
+                if let Some(content) = unchecked_content.take().filter(is_new) {
+                    checked_until = content.end;
                     passes_crc = window.crc_matches(content)? == Some(true);
                 }
                 if let Some(unknown) = other.filter(|_| is_in_cluster && passes_crc) {
@@ -114,7 +122,7 @@ pub fn scan(
                     continue;
                 }
                 if at < segment_end {
-                    scanned.first_damage.get_or_insert(at);
+                    scanned.note_break(at);
                 }
                 cluster = 0..0;
                 let next = window.find(&mkv::CLUSTER.to_be_bytes(), search_from..len)?;

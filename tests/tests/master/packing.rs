@@ -339,3 +339,21 @@ fn links_are_followed_strange_names_kept_and_the_unreadable_refused() {
         fs::remove_file(desk.path("reel/link")).unwrap();
     }
 }
+
+#[test]
+fn finder_may_look_at_the_folder_while_it_is_packed() {
+    let desk = Desk::with_reel(3);
+    // Large enough to be read late, when the attachment is written.
+    let (before, mut visits) = (random_bytes(1, 5 << 20), 0);
+    desk.put(".DS_Store", &before);
+    let mut visit = |_: dpxkit_master::Progress| {
+        visits += 1;
+        desk.put(".DS_Store", &random_bytes(visits, 100));
+        desk.put("Thumbs.db", b"new");
+        true
+    };
+    dpxkit_master::pack(desk.path("reel"), desk.path("reel.mkv"), &PackOptions::new(), &mut visit)
+        .unwrap();
+    assert!(desk.unpack().is_intact());
+    assert!(fs::read(desk.path("out/reel/.DS_Store")).unwrap() == before);
+}

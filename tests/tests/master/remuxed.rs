@@ -78,7 +78,9 @@ fn without_md5s_no_flipped_bit_gives_a_wrong_picture_or_sound() {
 
     let clusters = places(&master, CLUSTER);
     // The headers of a Cluster and of its first block, and then a few bits of picture and sound.
-    let headers = (clusters[2]..clusters[2] + 28).flat_map(|at| (0..8).map(move |bit| (at, bit)));
+    let headers =
+        [0, 2, 4].into_iter().flat_map(|cluster| clusters[cluster]..clusters[cluster] + 28);
+    let headers = headers.flat_map(|at| (0..8).map(move |bit| (at, bit)));
     let contents = (clusters[0]..master.len()).step_by(2999).map(|at| (at, 0));
     for (at, bit) in headers.chain(contents) {
         let mut damaged = master.clone();
@@ -97,6 +99,22 @@ fn damage_before_a_gap_in_the_numbering_spares_the_frames_after_it() {
     let mut lost = lost(&desk, master, "first Cluster");
     lost.retain(|name| name.ends_with(".dpx"));
     assert_eq!(lost, ["reel/scan.0001.dpx"]);
+}
+
+#[test_needs(ffmpeg)]
+fn shifted_or_trimmed_times_give_no_frame_anothers_name() {
+    let desk = reel(1..=6);
+    let frames_lost =
+        |master, what| lost(&desk, master, what).iter().filter(|it| it.ends_with("dpx")).count();
+    peer(&desk, "ffmpeg -v error -y -i first.mkv -map 0 -c copy -output_ts_offset 0.042 reel.mkv");
+    let mut master = desk.master();
+    assert_eq!(frames_lost(without_md5s(master.clone()), "shifted"), 0);
+    master.truncate(places(&master, CLUSTER)[4]);
+    assert_eq!(frames_lost(master.clone(), "shifted and truncated"), 2);
+    assert_eq!(frames_lost(without_md5s(master), "the same without MD5s"), 6);
+
+    peer(&desk, "ffmpeg -v error -y -ss 0.084 -i first.mkv -map 0 -c copy reel.mkv");
+    assert_eq!(frames_lost(without_md5s(desk.master()), "trimmed"), 6);
 }
 
 #[test_needs(mkvmerge, mkvinfo)]
