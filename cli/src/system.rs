@@ -11,7 +11,10 @@ pub fn refuse_run_on_arguments() -> Result<()> {
         let argument = argument.to_string_lossy();
         let marks = argument.matches('"').count();
         // Only a field's value has a use for a pair.
-        if marks % 2 == 1 || (marks > 0 && !argument.contains('=')) {
+        let mut words_after_marks =
+            argument.split("\" ").skip(1).flat_map(|it| it.split(' ').next());
+        let is_one_value = argument.contains('=') && !words_after_marks.any(|it| it.contains('='));
+        if marks % 2 == 1 || (marks > 0 && !is_one_value) {
             let advice = "leave out the backslash before a closing quotation mark, or double it";
             return Err(usage(format!("{argument}: {advice}")));
         }

@@ -53,10 +53,10 @@ pub(super) fn is_hidden(folder: &[u8]) -> bool {
 
 /// Whether a system, a file server or a file manager makes and changes what has this name.
 pub(super) fn is_the_systems(name: &[u8]) -> bool {
-    /// Those of Windows, macOS, Linux and Synology, in turn.
+    /// Those of Windows, macOS and Synology, in turn.
     const NAMES: &str = "$RECYCLE.BIN/System Volume Information/Thumbs.db/desktop.ini/\
         .DS_Store/.DocumentRevisions-V100/.fseventsd/.Spotlight-V100/.TemporaryItems/.Trashes/\
-        lost+found/@eaDir/#recycle";
+        @eaDir/#recycle";
     NAMES.as_bytes().split(|&byte| byte == b'/').any(|known| known.eq_ignore_ascii_case(name))
 }
 

@@ -56,7 +56,9 @@ fn list(path: &Path, is_hidden: bool) -> io::Result<(Delivery, Vec<(PathBuf, boo
         let (kind, own_name) = (entry.file_type()?, entry.file_name());
         let entry = path.join(&own_name);
         is_empty = false;
-        if kind.is_dir() {
+        if own_name == "lost+found" && fs::read_dir(&entry).is_err() {
+            // It is at the top of every ext4 disk, for the superuser alone.
+        } else if kind.is_dir() {
             subfolders.push((entry, is_hidden || folder::is_hidden(own_name.as_encoded_bytes())));
         } else if kind.is_symlink() && entry.is_dir() {
             links.push(entry);

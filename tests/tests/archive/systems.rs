@@ -21,7 +21,8 @@ fn a_file_managers_own_files_upset_neither_checksums_nor_parts() {
 
     title.write("title/reel1/Thumbs.db", "another");
     title.write("title/reel2/.DS_Store", "new");
-    title.dpx("hash title -r --verify").succeeds();
+    let verified = title.dpx("hash title -r --verify").succeeds();
+    assert!(!(verified.text() + &verified.stderr).contains("Thumbs"), "{verified:?}");
     title.dpx("pack title b.mkv --frames 3-").succeeds();
     // Windows' shells leave the wildcard to us.
     title.dpx("verify --whole ?.mkv").succeeds().saying("in the 2 parts given");
@@ -112,8 +113,11 @@ mod windows {
     fn a_backslash_before_a_closing_quotation_mark_swallows_no_flag() {
         let title = Title::new();
         let before = frames(&title);
-        for line in [r#"title\reel1 "project=D:\scans\" --dry-run"#, r#""title\reel1\" creator=A"#]
-        {
+        for line in [
+            r#"title\reel1 "project=D:\scans\" --dry-run"#,
+            r#""title\reel1\" creator=A"#,
+            r#"title\reel1 "project=a\" "creator=b\""#,
+        ] {
             title.dpx("set").raw_arg(line).exits_with(2).saying("leave out the backslash");
         }
         assert!(frames(&title) == before);
