@@ -92,8 +92,7 @@ impl Disk {
     }
 
     /// Runs `work` on what `prepare` makes, once for each way in which each of its operations can
-    /// fail. `examine` then runs on a sound disk. Gives the number of faults that were tried, or
-    /// on Windows, where only a sample is, about how many there are.
+    /// fail. `examine` then runs on a sound disk. Gives the number of faults that were tried.
     pub fn fail_each_operation<S, T>(
         self,
         prepare: impl Fn() -> S,
@@ -101,9 +100,8 @@ impl Disk {
         examine: impl Fn(&S, T, Fault),
     ) -> usize {
         let mut tried = 0;
-        // Opening a file takes a hundred times as long there. Each disk tries other operations.
-        let step = if cfg!(windows) { 7 } else { 1 };
-        for at in (self as usize % step..).step_by(step) {
+        // Files open far more slowly on Windows, so long work is only sampled there.
+        for at in (0..).filter(|at| !cfg!(windows) || *at < 20 || at % 11 == self as usize) {
             'ways: for done in [Done::Nothing, Done::Half, Done::All] {
                 for afterwards in
                     [Afterwards::Nothing, Afterwards::TheSameOperation, Afterwards::Everything]
@@ -121,7 +119,7 @@ impl Disk {
                     let fault =
                         Fault { is_write: state.failed.as_deref() == Some("Write"), ..fault };
                     fault.disk.run(|| examine(&subject, result, fault));
-                    tried += step;
+                    tried += 1;
                 }
             }
         }

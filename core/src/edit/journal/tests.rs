@@ -321,6 +321,7 @@ fn the_released_methods_still_edit_and_undo() {
     let reader = Reader::open(reel(&title).join(NAMES[0])).unwrap();
     let plan = edit().plan(&reader, &Place::alone("")).unwrap();
     let record = Record::new(reader.source(), &plan).unwrap();
+    drop(reader);
     let mut journal = Journal::open(&reel(&title), None).unwrap();
     assert!(journal.stage(&record).is_err());
     journal.begin("set");
