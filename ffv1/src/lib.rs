@@ -31,6 +31,12 @@
 //!
 //! Section numbers in the source are those of RFC 9043.
 
+// On other processors no vector kernel uses what they share.
+#![cfg_attr(
+    not(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little"))),
+    allow(unused)
+)]
+
 mod decoder;
 mod encoder;
 mod error;
