@@ -24,7 +24,8 @@ const CRATES: [&str; 7] = [
 
 /// The arguments go to each test program, so a word chooses the tests with that in their names.
 pub fn run(arguments: &[OsString]) -> Result<()> {
-    packages::install(&["wine", "wine64", "g++-mingw-w64-x86-64-posix"])?;
+    // Without the preloader, Linux may now and then take the addresses that a new process needs.
+    packages::install(&["wine", "wine64", "wine64-preloader", "g++-mingw-w64-x86-64-posix"])?;
     prepare_prefix()?;
     let (built, plugins) =
         (toolchain::build_folder().join(WINDOWS).join("debug"), folder().join("ofx"));
