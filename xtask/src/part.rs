@@ -121,10 +121,10 @@ fn set_up(part: &Part) -> Result<()> {
 /// One run for all parts, so that shared dependencies are checked once.
 fn clippy(parts: &[&Part]) -> Result<()> {
     let mut command = cargo(["clippy", "--all-targets", "--all-features"]);
-    command.args(["--package", "xtask", "--package", "dpxkit-tests"]);
+    command.args(["--package=xtask", "--package=dpxkit-tests"]);
     for part in parts {
         set_up(part)?;
-        command.args(part.crates.iter().flat_map(|name| ["--package", name]));
+        command.args(part.crates.iter().map(|name| format!("--package={name}")));
     }
     command.args(["--", "--deny", "warnings"]).run()
 }

@@ -56,7 +56,7 @@ pub fn run(parts: &[&Part]) -> Result<()> {
 pub struct Totals([u32; 3]);
 
 impl Totals {
-    /// Runs `cargo test`, showing all but its reports of nothing, and says whether it succeeded.
+    /// Runs `cargo test`, showing all but its progress, and says whether it succeeded.
     pub fn add_run(&mut self, tests: &mut Command) -> Result<bool> {
         let mut child = tests.stdout(Stdio::piped()).spawn().context("cannot start cargo")?;
         for line in progress::lines(child.stdout.take().context("cargo has no output")?) {
@@ -64,7 +64,10 @@ impl Totals {
             let result = line.strip_prefix("test result: ").unwrap_or_default();
             let counts: Vec<u32> = result.split(' ').flat_map(str::parse).take(3).collect();
             self.0.iter_mut().zip(&counts).for_each(|(total, count)| *total += count);
-            if !line.is_empty() && line != "running 0 tests" && counts != [0; 3] {
+            // A dot or an `i` for each test, and at a line's end a count such as 87/98.
+            let is_progress = line.starts_with("running ")
+                || line.chars().all(|letter| matches!(letter, '.' | 'i' | ' ' | '/' | '0'..='9'));
+            if !is_progress && counts != [0; 3] {
                 println!("{line}");
             }
         }

@@ -65,6 +65,8 @@ fn check_other_systems() -> Result<()> {
         eprintln!("==> left out: other systems' code is checked on Debian only");
         return Ok(());
     }
+    // Even a check of the standard library for Windows runs MinGW's dlltool.
+    packages::install(&["binutils-mingw-w64-x86-64"])?;
     // Outside the core, macOS runs the same code as Linux.
     let core = ["--package=dpxkit", "--all-features"];
     for (target, packages) in [(toolchain::WINDOWS, PACKAGES), (toolchain::MACOS[0], core)] {

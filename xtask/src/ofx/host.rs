@@ -70,9 +70,10 @@ fn compile(
 
 /// The OpenFX tree inside the crate that the host's manifest names.
 fn download_openfx(sources: &Path) -> Result<PathBuf> {
-    let metadata = cargo(["metadata", "--locked", "--format-version", "1", "--manifest-path"])
-        .arg(sources.join("Cargo.toml"))
-        .read()?;
+    let metadata =
+        cargo(["metadata", "--quiet", "--locked", "--format-version=1", "--manifest-path"])
+            .arg(sources.join("Cargo.toml"))
+            .read()?;
     let metadata: serde_json::Value = serde_json::from_str(&metadata)?;
     let mut packages = metadata["packages"].as_array().into_iter().flatten();
     let manifest = packages
