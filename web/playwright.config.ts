@@ -4,7 +4,7 @@ export default defineConfig({
   testDir: "tests",
   outputDir: "../target/web-trial/results",
   globalSetup: "./tests/support/install.ts",
-  reporter: "list",
+  reporter: "dot",
   workers: 1,
   timeout: 90_000,
   expect: { timeout: 15_000 },
