@@ -10,6 +10,10 @@ use std::thread::{self, JoinHandle};
 /// Roughly what the raw frames being coded may take, however many cores there are.
 const RAW_BYTES_IN_FLIGHT: usize = 1 << 30;
 
+/// A decoder's and an encoder's together stay under the second that a `queue` holds. With more, a
+/// demuxer waits for room for its sound, while a muxer waits for the pictures held here.
+const MOST_FRAMES_IN_FLIGHT: usize = 10;
+
 /// How threads are divided.
 #[derive(Clone, Copy)]
 pub struct Sharing {
@@ -19,11 +23,11 @@ pub struct Sharing {
 
 impl Sharing {
     /// `threads` is the property, where 0 means one for each core.
-    pub fn new(threads: u32, frame_bytes: usize, most_frames: usize) -> Self {
+    pub fn new(threads: u32, frame_bytes: usize, frames_are_independent: bool) -> Self {
         let cores = || thread::available_parallelism().map_or(1, usize::from);
         let threads = if threads == 0 { cores() } else { threads as usize };
-        let room = (RAW_BYTES_IN_FLIGHT / frame_bytes.max(1)).max(1);
-        let frames_at_once = threads.min(room).min(most_frames);
+        let room = (RAW_BYTES_IN_FLIGHT / frame_bytes.max(1)).clamp(1, MOST_FRAMES_IN_FLIGHT);
+        let frames_at_once = if frames_are_independent { threads.min(room) } else { 1 };
         Self { frames_at_once, threads_per_frame: threads.div_ceil(frames_at_once) }
     }
 

@@ -3,9 +3,9 @@
 mod corpus;
 mod dec;
 mod enc;
-mod endings;
 mod ffv1;
 mod frames;
+mod held_frames;
 mod host;
 mod looks;
 mod manual;

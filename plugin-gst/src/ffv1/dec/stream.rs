@@ -9,10 +9,6 @@ use crate::ffv1::planes::{self, Failure, Scratch};
 use crate::ffv1::workers::{Sharing, Workers};
 use crate::meta::{self, SourceFormat};
 
-/// Well under the second that a `queue` holds. With more, a demuxer would wait for room for its
-/// sound, while a muxer waits for the pictures that only the next packet would bring out.
-const MOST_FRAMES_HELD: usize = 12;
-
 pub struct Decoding {
     /// The input caps.
     pub fields: gst::Structure,
@@ -54,8 +50,7 @@ impl Decoding {
         };
         let probe = Decoder::new(&record, size.0, size.1, &DecoderOptions::new())?;
         let frame_bytes = (size.0 as usize).saturating_mul(size.1 as usize).saturating_mul(8);
-        let most_frames = if probe.is_intra() { MOST_FRAMES_HELD } else { 1 };
-        let sharing = Sharing::new(threads, frame_bytes, most_frames);
+        let sharing = Sharing::new(threads, frame_bytes, probe.is_intra());
         let options = DecoderOptions::new().threads(sharing.threads_per_frame);
         let workers = Workers::start(sharing.frames_at_once)?;
         Ok(Self { fields, sharing, workers, probe, setup: Setup { record, size, options } })

@@ -148,7 +148,7 @@ impl VideoEncoderImpl for DpxFfv1Enc {
 
 impl DpxFfv1Enc {
     fn sharing(&self, info: &VideoInfo) -> Sharing {
-        Sharing::new(self.settings.lock().unwrap().threads, info.size(), usize::MAX)
+        Sharing::new(self.settings.lock().unwrap().threads, info.size(), true)
     }
 
     fn start_stream(&self, first: &gst::BufferRef) -> Result<Encoding, Failure> {

@@ -1,4 +1,4 @@
-//! What the elements that hold frames do with them when a later element refuses one.
+//! The elements that hold frames: how many, and what becomes of them when a later element fails.
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -62,4 +62,17 @@ fn the_first_picture_comes_without_a_second_packet() {
     harness.set_src_caps(caps);
     harness.push(packets[0].clone()).unwrap();
     assert_eq!(harness.try_pull().map(|picture| host::number(&picture)), Some(0));
+}
+
+/// Otherwise a pipeline that takes picture and sound from one file to another stalls.
+#[test]
+fn a_decoder_and_an_encoder_hold_less_than_a_queue_however_many_cores_there_are() {
+    let held = holders().into_iter().skip(2).map(|(element, caps, input)| {
+        let (mut harness, _bus) = host::harness(&element.replace("threads=8", "threads=64"));
+        harness.set_src_caps(caps);
+        harness.push(input[0].clone()).unwrap();
+        harness.query_latency().unwrap()
+    });
+    let held: gst::ClockTime = held.sum();
+    assert!(held > frames::time(2) && held < gst::ClockTime::SECOND, "{held}");
 }
