@@ -37,6 +37,17 @@ pub fn names_a_folder(path: &Path) -> bool {
     path.file_name().is_none() || path.to_string_lossy().ends_with(std::path::is_separator)
 }
 
+/// The same for every spelling of a folder.
+pub fn identity(folder: &Path) -> PathBuf {
+    dpxkit::storage::real_path(Path::new(".").join(folder)).unwrap_or_else(|_| folder.to_owned())
+}
+
+/// Whether any name in a relative path is a hidden one, or the system's own.
+pub fn is_hidden(path: impl AsRef<Path>) -> bool {
+    let has_dot = path.as_ref().iter().any(|name| name.as_encoded_bytes().starts_with(b"."));
+    has_dot || dpxkit::delivery::belongs_to_system(path)
+}
+
 /// The names in a path, for a list that puts `/` between them. Files on two of Windows' drives
 /// have no folder in common, so theirs start with a drive.
 pub fn parts(path: &Path) -> impl Iterator<Item = Cow<'_, str>> {

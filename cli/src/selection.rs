@@ -8,7 +8,7 @@ use anyhow::{Context, Result, bail, ensure};
 use dpxkit::delivery::{Delivery, Reel, SkipReason, Skipped};
 use dpxkit::sequence::{self, Pattern, Sequence};
 
-use crate::paths;
+use crate::paths::{self, identity};
 use crate::store::Store;
 use crate::terminal::{self, count};
 
@@ -265,11 +265,6 @@ impl Arguments {
             self.files.retain(|file| is_new(file));
         }
     }
-}
-
-/// The same for every spelling of a folder.
-fn identity(folder: &Path) -> PathBuf {
-    dpxkit::storage::real_path(Path::new(".").join(folder)).unwrap_or_else(|_| folder.to_owned())
 }
 
 /// Files that were named one by one are frames if they start as one, whatever their extension.

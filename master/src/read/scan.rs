@@ -90,9 +90,6 @@ pub fn scan(
             Some(Element { id: mkv::BLOCK_GROUP, data, .. }) if is_in_cluster => data.start,
             Some(Element { id: mkv::SIMPLE_BLOCK | mkv::BLOCK, data, .. }) if is_in_cluster => {
                 let block = read_block(window, data.clone(), track_count)?;
-                if block.is_none() {
-                    scanned.note_break(at);
-                }
                 if let Some(Block { track, ticks_after_cluster, packets }) = block {
                     for (start, len) in packets {
                         let ticks = ticks.saturating_add_signed(ticks_after_cluster.into());
@@ -100,6 +97,8 @@ pub fn scan(
                         let marked = marked.map(|it| (cluster.start, it));
                         visit(Found { track, start, len, ticks, marked });
                     }
+                } else {
+                    scanned.note_break(at);
                 }
                 data.end
             }

@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 
 use crate::fixtures::*;
 
-fn peer(desk: &Desk, program: &str, arguments: &str) -> Command {
+pub fn peer(desk: &Desk, program: &str, arguments: &str) -> Command {
     desk.run(Command::new(peers::program(program)), arguments)
 }
 

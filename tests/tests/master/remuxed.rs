@@ -1,16 +1,15 @@
 //! Masters whose Clusters are not ours: RAWcooked's, and ours after another program has muxed them.
 
 use std::fs;
-use std::process::Command;
 
 use dpxkit_master::{Master, Restorer};
-use dpxkit_tests::{Run, peers, test_needs};
+use dpxkit_tests::{Run, test_needs};
 
 use crate::fixtures::*;
 
 fn peer(desk: &Desk, line: &str) -> String {
     let (program, arguments) = line.split_once(' ').unwrap();
-    desk.run(Command::new(peers::program(program)), arguments).succeeds().text()
+    crate::peers::peer(desk, program, arguments).succeeds().text()
 }
 
 /// Frames large enough for FFmpeg to give each a Cluster, and sound that stays PCM.

@@ -5,7 +5,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use dpxkit::edit::Sheet;
-use dpxkit::{Header, ReadOptions, storage};
+use dpxkit::{Header, ReadOptions};
 
 use super::reel::{self, Frame};
 use crate::outcome::{Outcome, Status};
@@ -49,8 +49,7 @@ pub fn run(selection: &Selection, jobs: Jobs) -> Outcome {
 /// What stands before the names in each folder: the way to it from the folder that holds them all.
 fn prefixes(folders: &[Vec<Frame>]) -> HashMap<PathBuf, String> {
     let given: Vec<PathBuf> = folders.iter().map(|it| reel::folder(it).to_owned()).collect();
-    let real = |folder: &PathBuf| storage::real_path(folder.join(".")).unwrap_or(folder.clone());
-    let real: Vec<PathBuf> = given.iter().map(real).collect();
+    let real: Vec<PathBuf> = given.iter().map(|folder| paths::identity(folder)).collect();
     let top = real[0].ancestors().find(|top| real.iter().all(|folder| folder.starts_with(top)));
     let prefix = |folder: &PathBuf| {
         let below = top.and_then(|top| folder.strip_prefix(top).ok()).unwrap_or(folder);

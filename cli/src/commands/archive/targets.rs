@@ -5,11 +5,11 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use dpxkit::{delivery, sequence, storage};
+use dpxkit::{sequence, storage};
 
 use super::reel::{self, Frame};
 use crate::selection::Selection;
-use crate::terminal;
+use crate::{paths, terminal};
 
 pub struct Targets {
     /// Each folder's frames. None is empty.
@@ -58,8 +58,7 @@ pub fn tree(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
         let entries = folder.read_dir().into_iter().flatten().flatten();
         let inner = entries.filter(|entry| {
             entry.file_type().is_ok_and(|kind| kind.is_dir())
-                && !entry.file_name().as_encoded_bytes().starts_with(b".")
-                && !delivery::belongs_to_system(entry.file_name())
+                && !paths::is_hidden(entry.file_name())
         });
         waiting.extend(inner.map(|entry| entry.path()).collect::<BTreeSet<_>>());
         Some(folder)

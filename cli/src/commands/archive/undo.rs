@@ -16,6 +16,7 @@ use super::reel;
 use super::targets::{self, Targets, shown};
 use crate::outcome::{Outcome, Status, usage};
 use crate::parallel::Jobs;
+use crate::paths::identity;
 use crate::selection::Paths;
 use crate::terminal::{self, count, safe};
 
@@ -123,8 +124,6 @@ impl Args {
                 folders.push(Folder::new(path, folders.len(), Some(named.collect())));
             }
         }
-        let identity =
-            |path: &Path| dpxkit::storage::real_path(path.join(".")).unwrap_or(path.to_owned());
         let mut taken = HashSet::new();
         folders.retain(|folder| taken.insert(identity(&folder.path)));
 

@@ -207,8 +207,7 @@ impl<'a> Tally<'a> {
         let rest = [&delivery.sounds, &delivery.others, &delivery.manifests, &delivery.sidecars];
         let rest = rest.into_iter().flatten().chain(leftovers.iter().map(|stray| &stray.path));
         for path in rest.filter(|_| has_whole_files).filter_map(|path| unlisted(path)) {
-            let is_hidden = (self.name(&path).split(std::path::is_separator))
-                .any(|it| it.starts_with('.') || dpxkit::delivery::belongs_to_system(it));
+            let is_hidden = crate::paths::is_hidden(self.name(&path));
             let is_tag_file = expected.payloads.iter().any(|data| data.parent() == path.parent());
             if expected.payloads.iter().any(|data| path.starts_with(data)) {
                 self.fault(&path, NOT_LISTED)?;

@@ -6,7 +6,6 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 use dpxkit::audit::{Manifest, image_hash};
 use dpxkit::checksums::{self, Algorithm, Locator};
-use dpxkit::delivery::belongs_to_system;
 use dpxkit::{AtomicFile, Reader, storage};
 
 use super::{Args, Form, INTERRUPTED, common_folder};
@@ -83,8 +82,7 @@ fn pictures(selection: &Selection) -> Vec<PathBuf> {
 fn whole_files(args: &Args, selection: &Selection) -> Result<Vec<PathBuf>> {
     let is_hidden = |path: &Path| {
         let below = selection.folders.iter().find_map(|folder| path.strip_prefix(folder).ok());
-        let has_dot = |part: &std::ffi::OsStr| part.as_encoded_bytes().starts_with(b".");
-        below.is_some_and(|below| below.iter().any(has_dot) || belongs_to_system(below))
+        below.is_some_and(paths::is_hidden)
     };
     let is_listed = |path: &PathBuf| {
         let comes_and_goes = is_hidden(path) || storage::is_working_file(path);
